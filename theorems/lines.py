@@ -6,9 +6,9 @@ from itertools import pairwise, product
 
 from boundcheck.theorems.definitions import Written
 from boundcheck.theorems.errors import LineError
+from boundcheck.theorems.growth import Growth
 from boundcheck.theorems.printer import text
 from boundcheck.theorems.reach import MethodError, Reach
-from boundcheck.theorems.sizes import Growth
 from boundcheck.theorems.spec import Line, Sequence
 from boundcheck.theorems.syntax import Compare, Element, Expr, Logic, Name, free_names, integer
 from boundcheck.theorems.table import Text

@@ -1,6 +1,5 @@
 """Finds indices outside the run and circular definitions, at load, by walking a few horizons."""
 
-import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,7 +8,7 @@ from boundcheck.theorems.errors import LineError
 from boundcheck.theorems.printer import text
 from boundcheck.theorems.spec import Sequence
 from boundcheck.theorems.syntax import (
-    Binary,
+    ORDER,
     Choice,
     Compare,
     Element,
@@ -17,36 +16,12 @@ from boundcheck.theorems.syntax import (
     Fold,
     Logic,
     Name,
-    Neg,
-    Num,
     children,
     is_index,
+    whole,
 )
 
-ORDER = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">=": operator.ge,
-    ">": operator.gt,
-}
 _FOLLOWED = 40  # up to this horizon recurrences are followed to their start
-
-
-def whole(expr: Expr, horizon: int, indices: Mapping[str, int]) -> int:
-    """The value of an index."""
-    match expr:
-        case Name(name):
-            return horizon if name == "N" else indices[name]
-        case Num(value):
-            return value.numerator
-        case Neg(operand):
-            return -whole(operand, horizon, indices)
-        case Binary(op, left, right):
-            a, b = whole(left, horizon, indices), whole(right, horizon, indices)
-            return a + b if op == "+" else a - b if op == "-" else a * b
-    raise TypeError(expr)
 
 
 class MethodError(LineError):

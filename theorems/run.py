@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError
-from boundcheck.theorems.reach import ORDER, whole
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax import (
+    ORDER,
     Choice,
     Compare,
     Expr,
@@ -20,6 +20,7 @@ from boundcheck.theorems.syntax import (
     is_index,
     is_inexact,
     walk,
+    whole,
 )
 
 

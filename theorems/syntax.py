@@ -1,9 +1,19 @@
 """The expression tree that every check reads, and the generic ways to walk and rewrite it."""
 
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import count
+
+ORDER = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
 
 
 @dataclass(frozen=True)
@@ -225,3 +235,18 @@ def is_index(expr: Expr, indices: frozenset[str] | Mapping[str, object]) -> bool
         case Binary("+" | "-" | "*", left, right):
             return is_index(left, indices) and is_index(right, indices)
     return False
+
+
+def whole(expr: Expr, horizon: int, indices: Mapping[str, int]) -> int:
+    """The value of an index."""
+    match expr:
+        case Name(name):
+            return horizon if name == "N" else indices[name]
+        case Num(value):
+            return value.numerator
+        case Neg(operand):
+            return -whole(operand, horizon, indices)
+        case Binary(op, left, right):
+            a, b = whole(left, horizon, indices), whole(right, horizon, indices)
+            return a + b if op == "+" else a - b if op == "-" else a * b
+    raise TypeError(expr)

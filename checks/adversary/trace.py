@@ -11,10 +11,10 @@ from boundcheck.checks.adversary.plan import InfeasibleError, NotApplicableError
 from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.evaluate import Env, UndefinedError
 from boundcheck.theorems.printer import text
-from boundcheck.theorems.reach import ORDER
 from boundcheck.theorems.rules import stated, template
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax import (
+    ORDER,
     Compare,
     Element,
     Expr,

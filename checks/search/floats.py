@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from boundcheck.theorems.evaluate import UndefinedError
-from boundcheck.theorems.reach import ORDER
 from boundcheck.theorems.run import Run
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax import ORDER
 
 ROUNDING = 1e-12  # two floats that differ by less than this, relatively, count as equal
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import reduce
 
+from boundcheck.theorems.sizes import constant_value
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax import (
     Binary,
@@ -19,7 +20,6 @@ from boundcheck.theorems.syntax import (
     free_names,
     is_index,
 )
-from boundcheck.theorems.typecheck import constant_value
 
 Unit = dict[str, float]  # the exponent of each name whose unit is still open, and of the two below
 LENGTH, HEIGHT = "<length>", "<height>"  # of points, and of the values of functions

@@ -9,7 +9,7 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from boundcheck.theorems.evaluate import UndefinedError
-from boundcheck.theorems.reach import ORDER
+from boundcheck.theorems.syntax import ORDER
 
 PRECISION = 512  # bits
 _LARGEST = 20_000  # bits in a fraction, past which it becomes an interval
