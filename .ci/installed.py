@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 import boundcheck
-from boundcheck.theorems.lookup import catalogue
+from boundcheck.theorems.loading.lookup import catalogue
 
 checkout, installed = Path(sys.argv[1]).resolve(), Path(boundcheck.__file__).resolve().parent
 if installed.is_relative_to(checkout):

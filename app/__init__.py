@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from boundcheck.api import Result, check, replay, table, violations, worst_case
     from boundcheck.checks.witness.model import RejectedError
     from boundcheck.theorems.errors import SpecError
-    from boundcheck.theorems.lookup import load
+    from boundcheck.theorems.loading.lookup import load
     from boundcheck.theorems.spec import Spec
 
     __version__: str
@@ -37,7 +37,7 @@ _HOMES = {
     "RejectedError": "checks.witness.model",
     "Spec": "theorems.spec",
     "SpecError": "theorems.errors",
-    "load": "theorems.lookup",
+    "load": "theorems.loading.lookup",
 }
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for an attribute

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from boundcheck.checks import result as plain
-from boundcheck.jobs import TIME_LIMITS, Job
-from boundcheck.limited import run_limited
-from boundcheck.theorems.lookup import load, locate
+from boundcheck.theorems.loading.lookup import load, locate
 from boundcheck.theorems.spec import Spec
+from boundcheck.workers.jobs import TIME_LIMITS, Job
+from boundcheck.workers.limited import run_limited
 
 if TYPE_CHECKING:
     from pandas import DataFrame

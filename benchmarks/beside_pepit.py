@@ -77,7 +77,7 @@ def rivals(horizon: int) -> dict[str, Callable[[], float]]:
 
 
 def compare(horizon: int) -> str:
-    from boundcheck.theorems.loader import load_text
+    from boundcheck.theorems.loading.loader import load_text
 
     jobs: dict[str, Callable[[], Any]] = {
         "ours": partial(by_boundcheck, load_text(SPEC), horizon),

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.parser import parse
-from boundcheck.theorems.printer import text
+from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax import Binary, Compare, Element, Expr, Fold, Name, Num, rebuild, walk
+from boundcheck.theorems.syntax.parser import parse
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import Binary, Compare, Element, Expr, Fold, Name, Num, rebuild, walk
 
 _ONE = Num(Fraction(1))
 Change = Callable[[Expr], Expr | None]

@@ -16,9 +16,9 @@ from rich.progress import track
 
 import boundcheck
 from boundcheck.checks.result import Result
-from boundcheck.jobs import TIME_LIMITS, Job
-from boundcheck.pool import Pool, default_size
-from boundcheck.theorems.lookup import catalogue
+from boundcheck.theorems.loading.lookup import catalogue
+from boundcheck.workers.jobs import TIME_LIMITS, Job
+from boundcheck.workers.pool import Pool, default_size
 
 SURVIVORS = Path(__file__).with_name("survivors.toml")
 

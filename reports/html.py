@@ -20,7 +20,7 @@ from boundcheck.reports.statement import instance_of, outline, statement
 from boundcheck.reports.tables import results_table, samples_table, violations_table
 from boundcheck.reports.witness import Described, describe
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.spec import Spec
 
 

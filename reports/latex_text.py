@@ -5,7 +5,7 @@ import unicodedata
 
 from boundcheck.reports.escape import one_line
 from boundcheck.reports.typeset import GREEK
-from boundcheck.theorems.tokens import plain_name
+from boundcheck.theorems.syntax.tokens import plain_name
 
 
 def _pairs(table: str) -> dict[str, str]:

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from boundcheck.reports.escape import printable
 from boundcheck.reports.statement import Phrase, parsed
 from boundcheck.reports.typeset import pieces
-from boundcheck.theorems.syntax import Expr
+from boundcheck.theorems.syntax.tree import Expr
 
 _LONGEST = 1500  # characters; typeset, a longer formula is no easier to read and ten times the size
 

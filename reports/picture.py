@@ -9,16 +9,16 @@ from itertools import pairwise, product
 import numpy as np
 from markupsafe import Markup
 
-from boundcheck.checks.witness.exact import Real, Vector, precise
-from boundcheck.checks.witness.explicit import ExplicitModel
+from boundcheck.checks.arithmetic.exact import Real, Vector, precise
+from boundcheck.checks.witness.explicit_model import ExplicitModel
 from boundcheck.checks.witness.model import Model, RejectedError
 from boundcheck.reports.svg import BOTTOM, LEFT, RIGHT, TOP, Axis, Figure, Point
 from boundcheck.reports.wording import vector
 from boundcheck.theorems.errors import LineError
-from boundcheck.theorems.printer import text
+from boundcheck.theorems.loading.typecheck import SCALAR, VECTOR, Scope
 from boundcheck.theorems.spec import Definition
-from boundcheck.theorems.syntax import Apply, Name
-from boundcheck.theorems.typecheck import SCALAR, VECTOR, Scope
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import Apply, Name
 
 Coordinates = tuple[float, ...]
 Height = Callable[[Coordinates], float]

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.errors import LineError
-from boundcheck.theorems.parser import parse
-from boundcheck.theorems.printer import text
 from boundcheck.theorems.spec import Definition, Line, Spec, Use
-from boundcheck.theorems.syntax import (
+from boundcheck.theorems.syntax.parser import parse
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import (
     Binary,
     Compare,
     Element,

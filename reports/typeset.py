@@ -4,8 +4,8 @@ import re
 from fractions import Fraction
 
 from boundcheck.reports.statement import chain
-from boundcheck.theorems.printer import decimal
-from boundcheck.theorems.syntax import (
+from boundcheck.theorems.syntax.printer import decimal
+from boundcheck.theorems.syntax.tree import (
     Apply,
     Binary,
     Call,

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from textwrap import shorten
 
+from boundcheck.checks.arithmetic.exact import precise
 from boundcheck.checks.result import Witness
-from boundcheck.checks.witness.exact import precise
-from boundcheck.checks.witness.explicit import ExplicitModel
+from boundcheck.checks.witness.explicit_model import ExplicitModel
 from boundcheck.checks.witness.model import Model, RejectedError
 from boundcheck.checks.witness.verify import replay
 from boundcheck.reports.wording import counted
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 # Past these sizes the formulas say nothing to a reader, and a replay would slow the report.
 _DIMENSIONS, _HORIZON = 4, 200

@@ -9,9 +9,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from boundcheck.theorems.printer import text
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax import (
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import (
     Binary,
     Call,
     Element,

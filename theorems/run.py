@@ -7,7 +7,7 @@ from typing import Any
 
 from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax import (
+from boundcheck.theorems.syntax.tree import (
     ORDER,
     Choice,
     Compare,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from boundcheck.theorems.errors import Place
-from boundcheck.theorems.syntax import Binary, Expr, Fold, Name, Property, integer
+from boundcheck.theorems.syntax.tree import Binary, Expr, Fold, Name, Property, integer
 
 VERDICTS = ("proved", "tested", "refuted", "unproved", "untested", "mismatch", "error")
 

@@ -11,17 +11,17 @@ from pathlib import Path
 
 from boundcheck.checks.result import Result
 from boundcheck.commands import BAD_INPUT, FAILED, PASSED, InputError, say, tell
-from boundcheck.implementation import ImplementationError
-from boundcheck.jobs import TIME_LIMITS, Job, try_implementation
-from boundcheck.pool import Pool, default_size
 from boundcheck.reports import folder
 from boundcheck.reports.document import Report, as_json
 from boundcheck.reports.escape import one_line
 from boundcheck.reports.wording import INTERRUPTED
 from boundcheck.theorems.errors import Place, SpecError
-from boundcheck.theorems.loader import SUFFIX, id_of
-from boundcheck.theorems.lookup import catalogue, in_folder, locate
-from boundcheck.worker import Worker, WorkerError
+from boundcheck.theorems.loading.loader import SUFFIX, id_of
+from boundcheck.theorems.loading.lookup import catalogue, in_folder, locate
+from boundcheck.workers.jobs import TIME_LIMITS, Job, try_implementation
+from boundcheck.workers.pool import Pool, default_size
+from boundcheck.workers.process import Worker, WorkerError
+from boundcheck.workers.user_code import ImplementationError
 
 
 def check(

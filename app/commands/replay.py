@@ -7,9 +7,9 @@ from boundcheck.checks.result import Witness
 from boundcheck.checks.witness import verify
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.commands import FAILED, PASSED, InputError, say
-from boundcheck.jobs import TIME_LIMITS
 from boundcheck.reports.witness import witness_lines
-from boundcheck.worker import Worker, WorkerError
+from boundcheck.workers.jobs import TIME_LIMITS
+from boundcheck.workers.process import Worker, WorkerError
 
 
 def replay(path: Path) -> int:

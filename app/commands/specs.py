@@ -8,8 +8,8 @@ from pathlib import Path
 from boundcheck.commands import PASSED, InputError, say, tell
 from boundcheck.reports.escape import one_line
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.loader import SUFFIX
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.loader import SUFFIX
+from boundcheck.theorems.loading.lookup import catalogue, load
 from boundcheck.theorems.spec import Spec
 
 _TEMPLATE = """\
@@ -68,9 +68,9 @@ def show(name: str, latex: bool) -> int:
 
 
 def _latex(spec: Spec) -> str:
-    from boundcheck.jobs import TIME_LIMITS, prove
     from boundcheck.reports.latex import as_latex
-    from boundcheck.worker import Worker, cause
+    from boundcheck.workers.jobs import TIME_LIMITS, prove
+    from boundcheck.workers.process import Worker, cause
 
     proof = None
     if spec.proof:

@@ -9,13 +9,13 @@ from typing import Any
 
 from boundcheck import api
 from boundcheck.commands import FAILED, PASSED, InputError, say
-from boundcheck.jobs import TIME_LIMITS
 from boundcheck.reports.document import FORMAT, dumps
 from boundcheck.reports.wording import number
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.tokens import plain_name
-from boundcheck.worker import Worker, cause
+from boundcheck.theorems.syntax.tokens import plain_name
+from boundcheck.workers.jobs import TIME_LIMITS
+from boundcheck.workers.process import Worker, cause
 
 _NUMBER = re.compile(r"[-+]?(\d{1,60}/0*[1-9]\d{0,60}|(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eE][-+]?\d{1,2})?)")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from boundcheck.experiments.bounds import bound
 from boundcheck.experiments.outcome import PREPRINT, Curve, Finding, Outcome, Panel, reached
-from boundcheck.experiments.trace import first_below, record
+from boundcheck.experiments.recording import first_below, record
 from boundcheck.methods import problems
 from boundcheck.methods.descent import norm
 from boundcheck.methods.problems import Instance

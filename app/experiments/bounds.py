@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from boundcheck.checks.search.floats import Floats
-from boundcheck.experiments.trace import Trace
+from boundcheck.checks.arithmetic.floats import Floats
+from boundcheck.experiments.recording import Trace
 from boundcheck.methods.descent import norm
 from boundcheck.methods.protocol import Vector
 from boundcheck.theorems.evaluate import Function
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.lookup import catalogue, load
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax import Compare
+from boundcheck.theorems.syntax.tree import Compare
 
 _HORIZONS = 18  # how many are evaluated, evenly spaced in log N
 _ROUNDING = 1e-9

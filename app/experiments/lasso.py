@@ -8,8 +8,8 @@ import numpy as np
 from boundcheck.experiments import reference
 from boundcheck.experiments.bounds import bound
 from boundcheck.experiments.outcome import LECTURE, Curve, Finding, Outcome, Panel, Part, listed
+from boundcheck.experiments.recording import Trace, record
 from boundcheck.experiments.rules import BEST_GAP, CONVERGES, ENVELOPE, best_curve, decaying, late_fall
-from boundcheck.experiments.trace import Trace, record
 from boundcheck.methods import problems
 from boundcheck.methods.problems import Instance
 from boundcheck.methods.protocol import Matrix, Vector

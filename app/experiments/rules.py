@@ -6,7 +6,7 @@ import numpy as np
 
 from boundcheck.experiments.bounds import lipschitz_bound
 from boundcheck.experiments.outcome import Curve, Finding, Panel, listed
-from boundcheck.experiments.trace import Trace, record
+from boundcheck.experiments.recording import Trace, record
 from boundcheck.methods.descent import norm
 from boundcheck.methods.problems import Instance
 

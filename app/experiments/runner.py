@@ -11,15 +11,15 @@ from rich.text import Text
 from boundcheck.experiments import (
     balls,
     classification,
-    folder,
     lasso,
     real_data,
+    saving,
     sharp,
     smallest_ball,
     wolfe,
 )
 from boundcheck.experiments.outcome import Outcome
-from boundcheck.experiments.plot import as_png
+from boundcheck.experiments.panels import as_png
 from boundcheck.experiments.summary import as_json, as_markdown, bounds_in_words
 from boundcheck.theorems.errors import suggestion
 
@@ -50,7 +50,7 @@ def run(names: Sequence[str], out: str | Path, small: bool = False) -> bool:
             known = f"The experiments are {', '.join(EXPERIMENTS)}."
             raise ValueError(f"unknown experiment `{name}`{suggestion(name, EXPERIMENTS) or '.'} {known}")
     chosen, out = list(dict.fromkeys(names or EXPERIMENTS)), Path(out)
-    folder.prepare(out, ["summary.md", "summary.json", *(f"{name}.png" for name in chosen)])
+    saving.prepare(out, ["summary.md", "summary.json", *(f"{name}.png" for name in chosen)])
 
     console = Console(highlight=False)
     outcomes: dict[str, Outcome] = {}
@@ -63,7 +63,7 @@ def run(names: Sequence[str], out: str | Path, small: bool = False) -> bool:
             files = {f"{name}.png": as_png(outcome)} if outcome.panels else {}
             files["summary.md"] = as_markdown(outcomes, small).encode()
             files["summary.json"] = as_json(outcomes, small).encode()
-            folder.write(out, files)
+            saving.write(out, files)
             console.print(_in_brief(f"[{position}/{len(chosen)}] {name}", outcome), soft_wrap=True)
             progress.advance(task)
     console.print(Text(f"Plots and summary: {out / 'summary.md'}"), soft_wrap=True)

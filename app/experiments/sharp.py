@@ -7,7 +7,7 @@ import numpy as np
 
 from boundcheck.experiments.bounds import bound
 from boundcheck.experiments.outcome import PREPRINT, Curve, Finding, Outcome, Panel, listed, reached
-from boundcheck.experiments.trace import Trace, first_below, record
+from boundcheck.experiments.recording import Trace, first_below, record
 from boundcheck.methods import problems
 from boundcheck.methods.descent import norm
 from boundcheck.methods.problems import Instance

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Mapping
 
-from boundcheck.experiments.folder import MARK
 from boundcheck.experiments.outcome import Outcome
+from boundcheck.experiments.saving import MARK
 
 _SMALL = "These are the small versions: their findings say nothing about the sources' own sizes."
 

@@ -1,8 +1,8 @@
 """Wolfe's example: steepest descent with exact line search stalls at a kink."""
 
 from boundcheck.experiments.outcome import LECTURE, Curve, Finding, Outcome, Panel, Plane
+from boundcheck.experiments.recording import record
 from boundcheck.experiments.rules import BEST_GAP, ENVELOPE, best_curve
-from boundcheck.experiments.trace import record
 from boundcheck.methods.descent import norm
 from boundcheck.methods.problems import wolfe
 

@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass, replace
 
 from boundcheck.checks.adversary import frozen
-from boundcheck.checks.adversary.plan import Plan
+from boundcheck.checks.adversary.model.plan import Plan
 from boundcheck.checks.adversary.solve import Outcome, Solver
 
 _RANK = {"infeasible": 0, "failed": 1, "solved": 2, "unbounded": 3}

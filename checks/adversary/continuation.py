@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from boundcheck.checks.adversary.frozen import climb
+from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError, Plan
 from boundcheck.checks.adversary.moves import at_horizon
-from boundcheck.checks.adversary.plan import InfeasibleError, NotApplicableError, Plan
 from boundcheck.checks.adversary.solve import Solver
 
 SHORT = 5  # a horizon at which frozen values are found from nothing

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from boundcheck.checks.adversary.forms import Site
-from boundcheck.checks.adversary.plan import InfeasibleError, Plan
-from boundcheck.checks.adversary.program import Program
-from boundcheck.checks.adversary.rows import Array, Unknowns
+from boundcheck.checks.adversary.model.forms import Site
+from boundcheck.checks.adversary.model.plan import InfeasibleError, Plan
+from boundcheck.checks.adversary.model.program import Program
+from boundcheck.checks.adversary.sdp.rows import Array, Unknowns
 from boundcheck.checks.adversary.solve import Freedom, Outcome, Solution, Solver
 
 _KNOTS = 5  # a site with more values than this moves them along a broken line

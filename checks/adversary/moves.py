@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from boundcheck.checks.adversary.plan import Plan
-from boundcheck.checks.search.rationals import near, simplest
+from boundcheck.checks.adversary.model.plan import Plan
+from boundcheck.checks.arithmetic.rationals import near, simplest
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax import free_names
+from boundcheck.theorems.syntax.tree import free_names
 
 _FAR = Fraction(32)  # the factor that stands for an end at zero or at infinity
 _HALVINGS = 20

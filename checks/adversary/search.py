@@ -6,14 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from boundcheck.checks.adversary import continuation, moves, rounding
+from boundcheck.checks.adversary import continuation, moves
 from boundcheck.checks.adversary.account import FROZEN, PROGRAM, samples, searches
 from boundcheck.checks.adversary.cases import Case, examine
-from boundcheck.checks.adversary.plan import NotApplicableError, Params, Plan
+from boundcheck.checks.adversary.model.plan import NotApplicableError, Params, Plan
+from boundcheck.checks.adversary.model.trace import Trace
+from boundcheck.checks.adversary.rounding import rounding
 from boundcheck.checks.adversary.solve import VIOLATED, Size, Solution, Solver, is_constant
-from boundcheck.checks.adversary.trace import Trace
+from boundcheck.checks.parameters.exact_values import draw_parameters
 from boundcheck.checks.result import Findings, Search, Violation, Witness
-from boundcheck.checks.search.parameters import draw_parameters
 from boundcheck.theorems.spec import Spec
 
 _LADDER = (5, 7, 10, 14, 20, 30, 40, 60, 80)

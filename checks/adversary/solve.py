@@ -4,14 +4,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from boundcheck.checks.adversary import conic, interior
-from boundcheck.checks.adversary.forms import Variable
-from boundcheck.checks.adversary.plan import InfeasibleError, Plan, TooLargeError
-from boundcheck.checks.adversary.problem import Answer, Problem
-from boundcheck.checks.adversary.program import Program, assemble
-from boundcheck.checks.adversary.rows import Array, Rows, Units, Unknowns, stacked
-from boundcheck.checks.adversary.scaling import balanced, fitted
-from boundcheck.checks.adversary.trace import Trace
+from boundcheck.checks.adversary.model.forms import Variable
+from boundcheck.checks.adversary.model.plan import InfeasibleError, Plan, TooLargeError
+from boundcheck.checks.adversary.model.program import Program, assemble
+from boundcheck.checks.adversary.model.scaling import balanced, fitted
+from boundcheck.checks.adversary.model.trace import Trace
+from boundcheck.checks.adversary.sdp import conic, interior
+from boundcheck.checks.adversary.sdp.problem import Answer, Problem
+from boundcheck.checks.adversary.sdp.rows import Array, Rows, Units, Unknowns, stacked
 from boundcheck.theorems.evaluate import UndefinedError
 from boundcheck.theorems.spec import Spec
 

@@ -10,9 +10,9 @@ from fractions import Fraction
 from typing import Any
 
 from boundcheck.checks.adversary.cases import Case, examine
-from boundcheck.checks.adversary.plan import InfeasibleError, NotApplicableError, Plan, TooLargeError
+from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError, Plan, TooLargeError
+from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.solve import Size, Solution, Solver, is_constant
-from boundcheck.checks.adversary.trace import Trace
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import suggestion
 from boundcheck.theorems.spec import Spec

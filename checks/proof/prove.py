@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, reduce
 
-from boundcheck.checks.proof.algebra import TooLargeError
-from boundcheck.checks.proof.citing import Citation, MisfitError, cited_rule
-from boundcheck.checks.proof.goals import Goal, Hypothesis, Setting
-from boundcheck.checks.proof.statements import (
+from boundcheck.checks.proof.kernel.polynomials import TooLargeError
+from boundcheck.checks.proof.obligations.citing import Citation, MisfitError, cited_rule
+from boundcheck.checks.proof.obligations.goals import Goal, Hypothesis, Setting
+from boundcheck.checks.proof.obligations.statements import (
     K,
     N,
     at,
@@ -21,15 +21,15 @@ from boundcheck.checks.proof.statements import (
     within_run,
 )
 from boundcheck.checks.result import Obligation, ProofReport
-from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.errors import Place, SpecError
-from boundcheck.theorems.loader import id_of, load_text
-from boundcheck.theorems.lookup import locate
-from boundcheck.theorems.printer import text
-from boundcheck.theorems.rules import stated, template
-from boundcheck.theorems.source import read
+from boundcheck.theorems.loading.loader import id_of, load_text
+from boundcheck.theorems.loading.lookup import locate
+from boundcheck.theorems.loading.resolving import stated, template
+from boundcheck.theorems.loading.source import read
 from boundcheck.theorems.spec import Spec, Step
-from boundcheck.theorems.syntax import (
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import (
     Compare,
     Element,
     Expr,

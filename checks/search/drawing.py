@@ -13,8 +13,8 @@ from hypothesis import HealthCheck, Phase, Verbosity, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample
 
-from boundcheck.checks.search.genes import Recipe
-from boundcheck.checks.search.plan import Plan
+from boundcheck.checks.search.instances.recipes import Recipe
+from boundcheck.checks.search.instances.search_plan import Plan
 
 Coins = tuple[bool, ...]
 # Past this many examples, Hypothesis mostly varies one coin of an earlier example, so batches cover more.

@@ -8,15 +8,15 @@ from functools import partial
 from typing import Any
 
 from boundcheck.checks.result import Findings, Search
-from boundcheck.checks.search.attempts import Outcome, attempt
-from boundcheck.checks.search.claims import TIE
-from boundcheck.checks.search.genes import CHOICE, SIZE, Gene, Recipe, digits
-from boundcheck.checks.search.instances import DIMENSIONS
-from boundcheck.checks.search.mismatches import run_on_witness
-from boundcheck.checks.search.plan import Plan, plan_for
-from boundcheck.checks.search.refuting import refute
-from boundcheck.checks.search.tally import Tally
+from boundcheck.checks.search.counterexample.refuting import refute
+from boundcheck.checks.search.implementation.mismatches import run_on_witness
+from boundcheck.checks.search.instances.instance import DIMENSIONS
+from boundcheck.checks.search.instances.recipes import CHOICE, SIZE, Gene, Recipe, digits
+from boundcheck.checks.search.instances.search_plan import Plan, plan_for
 from boundcheck.checks.search.trend import crossing
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.search.trial.claims import TIE
+from boundcheck.checks.search.trial.tally import Tally
 from boundcheck.theorems.spec import Spec
 
 NAME = "guided instances"

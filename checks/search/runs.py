@@ -6,18 +6,18 @@ from functools import partial
 from typing import Any
 
 from boundcheck.checks.result import REQUIRED_RUNS, Findings, Search
-from boundcheck.checks.search.attempts import Outcome, attempt
-from boundcheck.checks.search.coverage import features
+from boundcheck.checks.search.counterexample.plainest import plain_failure
+from boundcheck.checks.search.counterexample.refuting import refute
 from boundcheck.checks.search.drawing import BATCH, search
-from boundcheck.checks.search.genes import Recipe
-from boundcheck.checks.search.mismatches import Auditor, auditor_for
-from boundcheck.checks.search.plainest import plain_failure
-from boundcheck.checks.search.plan import Plan, plan_for
-from boundcheck.checks.search.refuting import refute
-from boundcheck.checks.search.tally import Tally
-from boundcheck.theorems.printer import text
-from boundcheck.theorems.rules import function_name
+from boundcheck.checks.search.implementation.mismatches import Auditor, auditor_for
+from boundcheck.checks.search.instances.recipes import Recipe
+from boundcheck.checks.search.instances.search_plan import Plan, plan_for
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.search.trial.coverage import features
+from boundcheck.checks.search.trial.tally import Tally
+from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.printer import text
 
 Size = tuple[int, int]  # the horizon and the dimension
 

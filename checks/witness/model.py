@@ -5,8 +5,8 @@ from abc import abstractmethod
 from fractions import Fraction
 from typing import Any
 
+from boundcheck.checks.arithmetic.exact import Real, Vector, extremum
 from boundcheck.checks.result import Witness
-from boundcheck.checks.witness.exact import Real, Vector, extremum
 from boundcheck.theorems.evaluate import UndefinedError
 from boundcheck.theorems.run import Run
 from boundcheck.theorems.spec import Spec

@@ -3,11 +3,11 @@
 from dataclasses import MISSING, fields
 from typing import Any
 
-from boundcheck.checks.witness.answers import Answer
-from boundcheck.checks.witness.functions import Bowl, Pieces
+from boundcheck.checks.explicit.answers import Answer
+from boundcheck.checks.explicit.formulas import Bowl, Pieces
+from boundcheck.checks.explicit.regions import Ball, Box, HalfSpace
+from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge, Spline
 from boundcheck.checks.witness.model import Model, RejectedError, entry, read_number
-from boundcheck.checks.witness.regions import Ball, Box, HalfSpace
-from boundcheck.checks.witness.terms import L1, L2, Cubic, LInfinity, Ridge, Spline
 
 FUNCTIONS = {"pieces": Pieces, "bowl": Bowl}
 SETS = {"box": Box, "ball": Ball, "half-space": HalfSpace}

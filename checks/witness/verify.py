@@ -4,20 +4,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from boundcheck.checks.arithmetic.exact import UndecidedError, precise
 from boundcheck.checks.result import Violation, Witness
-from boundcheck.checks.witness.exact import UndecidedError, precise
-from boundcheck.checks.witness.explicit import ExplicitModel
-from boundcheck.checks.witness.interpolation import InterpolationModel
+from boundcheck.checks.witness.explicit_model import ExplicitModel
+from boundcheck.checks.witness.interpolation_model import InterpolationModel
 from boundcheck.checks.witness.model import Model, NoViolationError, RejectedError, entry
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.evaluate import Env, UndefinedError
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.printer import text
-from boundcheck.theorems.rules import stated, template
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax import Compare, Element, Expr
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import Compare, Element, Expr
 
 FORMAT = 1
 _MODELS: dict[str, Callable[[Spec, Witness], Model]] = {

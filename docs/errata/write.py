@@ -13,9 +13,9 @@ import boundcheck
 from boundcheck.checks.result import Witness
 from boundcheck.reports.document import dumps
 from boundcheck.reports.witness import witness_lines
-from boundcheck.theorems.lookup import catalogue
-from boundcheck.theorems.printer import text
+from boundcheck.theorems.loading.lookup import catalogue
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.printer import text
 
 FOLDER = Path(__file__).parent
 OPENING = """\

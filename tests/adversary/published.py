@@ -2,7 +2,7 @@
 
 import json
 
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.spec import Spec
 
 START = "norm(x[0] - x_star) <= R"

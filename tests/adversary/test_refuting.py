@@ -11,7 +11,7 @@ from boundcheck.checks.adversary.search import adversary
 from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.verify import replay
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 
 RESEARCHED = tomllib.loads(Path(__file__).with_name("researched.toml").read_text(encoding="utf-8"))
 

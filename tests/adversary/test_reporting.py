@@ -9,12 +9,13 @@ import pytest
 from adversary.published import BEST, DESCENT, LAST, LIPSCHITZ, SMOOTH, START, TUNED, spec_of, tight
 
 from boundcheck import worst_case
-from boundcheck.checks.adversary import conic, interior, rounding
-from boundcheck.checks.adversary.problem import Answer
+from boundcheck.checks.adversary.rounding import rounding
+from boundcheck.checks.adversary.sdp import conic, interior
+from boundcheck.checks.adversary.sdp.problem import Answer
 from boundcheck.checks.adversary.search import adversary
 from boundcheck.checks.result import Findings
 from boundcheck.checks.verdict import judge
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 
 
 def searches(spec, earlier=()):

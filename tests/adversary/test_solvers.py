@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from boundcheck.checks.adversary import conic, interior
-from boundcheck.checks.adversary.problem import Problem
-from boundcheck.checks.adversary.rows import Rows, stacked
+from boundcheck.checks.adversary.sdp import conic, interior
+from boundcheck.checks.adversary.sdp.problem import Problem
+from boundcheck.checks.adversary.sdp.rows import Rows, stacked
 from boundcheck.checks.adversary.solve import Size, Solver
 
 SOLVERS = {

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import catalogue, load
 
 WITNESS = {
     "format": 1,

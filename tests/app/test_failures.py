@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from boundcheck.worker import Worker, WorkerError
+from boundcheck.workers.process import Worker, WorkerError
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 OPTIONS = ("--implementation", "optimiser.py:run", "--jobs", "1", "--effort", "quick", "--out", "out")

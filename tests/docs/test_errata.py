@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import boundcheck
-from boundcheck.theorems.lookup import catalogue
+from boundcheck.theorems.loading.lookup import catalogue
 
 DOCS = Path(__file__).parents[2] / "docs"
 REFUTED = [spec for spec in map(boundcheck.load, catalogue()) if spec.expect == "refuted"]

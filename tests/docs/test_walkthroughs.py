@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from boundcheck.checks.proof.prove import prove
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from boundcheck.experiments.bounds import NotCoveredError, bound, lipschitz_bound
-from boundcheck.experiments.trace import record
+from boundcheck.experiments.recording import record
 from boundcheck.methods import problems, weighted_average
 from boundcheck.methods.functions import L1Norm
 

@@ -10,8 +10,8 @@ import pytest
 
 from boundcheck import experiments
 from boundcheck.experiments import bounds
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import load
 
 MANUAL = Path(__file__).parents[2] / "docs" / "experiments.md"
 

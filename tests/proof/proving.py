@@ -3,7 +3,7 @@
 import json
 
 from boundcheck.checks.proof.prove import prove
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 PROOF_KEYS = ("invariant", "start", "let", "steps", "uses", "without")
 

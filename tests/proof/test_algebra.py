@@ -8,12 +8,12 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boundcheck.checks.proof import smt
-from boundcheck.checks.proof.algebra import NONNEGATIVE, POSITIVE, Symbol
-from boundcheck.checks.proof.identity import FalseIdentityError, accept
-from boundcheck.checks.proof.indices import contradictory
-from boundcheck.checks.proof.ledger import Ledger
-from boundcheck.checks.proof.logic import atom, denial
+from boundcheck.checks.proof.kernel import smt
+from boundcheck.checks.proof.kernel.identity import FalseIdentityError, accept
+from boundcheck.checks.proof.kernel.indices import contradictory
+from boundcheck.checks.proof.kernel.knowledge import Ledger
+from boundcheck.checks.proof.kernel.logic import atom, denial
+from boundcheck.checks.proof.kernel.polynomials import NONNEGATIVE, POSITIVE, Symbol
 
 QUICK = settings(max_examples=120, derandomize=True, database=None, deadline=None)
 TREES = st.recursive(

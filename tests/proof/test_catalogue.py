@@ -6,7 +6,7 @@ import pytest
 
 import boundcheck
 from boundcheck.checks.proof.prove import prove
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 # id: (a part of the claim, what it becomes)
 FALSIFIED = {

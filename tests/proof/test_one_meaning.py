@@ -7,7 +7,7 @@ from search.stating import spec_of
 from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import verify
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 DESCENT = {
     "params": "L > 0",

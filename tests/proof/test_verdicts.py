@@ -5,7 +5,7 @@ from proof.proving import written
 
 from boundcheck.checks.result import ProofReport
 from boundcheck.checks.verdict import judge
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 TRUE = {"params": "a > 0", "claim": "a + 1 / a >= 2"}
 FALSE = {"params": "a > 0", "claim": "a + 1 / a >= 3"}

@@ -8,8 +8,8 @@ from boundcheck.checks.result import Identity, Mismatch, Obligation, ProofReport
 from boundcheck.checks.witness.verify import certify
 from boundcheck.reports import folder
 from boundcheck.reports.document import Report
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import load
 
 MARKUP = (
     "=1+1 <script>document.title='ran'</script><img src=data:, onerror=console.error(1)>"

@@ -19,7 +19,7 @@ from boundcheck.reports.html import as_fragment
 from boundcheck.reports.markdown import as_markdown
 from boundcheck.reports.tables import results_table, violations_table
 from boundcheck.reports.terminal import print_report
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 
 OUR_TAGS = "h1 h2 p pre code table thead tbody tr th td"
 

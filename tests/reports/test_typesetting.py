@@ -10,9 +10,9 @@ from boundcheck.reports import mathml
 from boundcheck.reports.latex import as_latex
 from boundcheck.reports.statement import outline, statement
 from boundcheck.reports.typeset import latex
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import catalogue, load
-from boundcheck.theorems.parser import parse
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import catalogue, load
+from boundcheck.theorems.syntax.parser import parse
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
 

@@ -4,7 +4,7 @@ import json
 import tomllib
 from pathlib import Path
 
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.spec import Spec
 
 UNSEEN = tomllib.loads(Path(__file__).with_name("unseen.toml").read_text(encoding="utf-8"))

@@ -9,15 +9,15 @@ import pytest
 from search.stating import spec_of, unseen
 
 from boundcheck.checks.result import Findings, Mismatch, Search
-from boundcheck.checks.search.attempts import Outcome, attempt
-from boundcheck.checks.search.genes import Recipe
 from boundcheck.checks.search.guided import guided_search
-from boundcheck.checks.search.mismatches import auditor_for
-from boundcheck.checks.search.plan import plan_for
+from boundcheck.checks.search.implementation.mismatches import auditor_for
+from boundcheck.checks.search.instances.recipes import Recipe
+from boundcheck.checks.search.instances.search_plan import plan_for
 from boundcheck.checks.search.runs import random_runs
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.checks.witness.verify import certify
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.lookup import catalogue, load
 
 
 @cache

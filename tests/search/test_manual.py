@@ -5,7 +5,7 @@ import re
 from dataclasses import fields
 from pathlib import Path
 
-from boundcheck.checks.witness.answers import Answer
+from boundcheck.checks.explicit.answers import Answer
 from boundcheck.checks.witness.reading import FUNCTIONS, SETS, TERMS
 from boundcheck.checks.witness.verify import replay
 

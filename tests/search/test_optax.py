@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from boundcheck.checks.search.runs import random_runs
-from boundcheck.implementation import load_implementation
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
+from boundcheck.workers.user_code import load_implementation
 
 pytest.importorskip("optax", reason="it is the optional extra `optax`")
 

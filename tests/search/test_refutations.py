@@ -7,14 +7,14 @@ from functools import partial
 import pytest
 
 from boundcheck.checks.search import runs
-from boundcheck.checks.search.attempts import Outcome
+from boundcheck.checks.search.counterexample.plainest import plain_failure
+from boundcheck.checks.search.counterexample.refuting import refute
 from boundcheck.checks.search.drawing import search
 from boundcheck.checks.search.guided import guided_search
-from boundcheck.checks.search.plainest import plain_failure
-from boundcheck.checks.search.plan import plan_for
-from boundcheck.checks.search.refuting import refute
+from boundcheck.checks.search.instances.search_plan import plan_for
+from boundcheck.checks.search.trial.attempts import Outcome
 from boundcheck.checks.witness.verify import replay
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.lookup import catalogue, load
 
 FALSE = [name for name in catalogue() if load(name).expect == "refuted"]
 

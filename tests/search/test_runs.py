@@ -10,7 +10,7 @@ from search.stating import spec_of
 
 from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.verdict import judge
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 
 ALWAYS = {"several minimisers", "minimiser off the origin", "minimum not zero", "more than one dimension"}
 PROJECTED = {"active projection", "constraint binds at the minimiser"}
@@ -70,7 +70,7 @@ def test_rounding_alone_neither_refutes_nor_casts_doubt():
 
 SCRIPT = """
 from boundcheck.checks.search.runs import random_runs
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 print(ascii(random_runs(load("sharp-theorem-4-as-printed"), seed=4, effort="quick")))
 """
 

@@ -8,8 +8,8 @@ from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.search.trend import crossing
 from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.verify import replay
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import load
 
 
 @pytest.mark.parametrize("name", UNSEEN)

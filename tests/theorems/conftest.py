@@ -3,7 +3,7 @@ import json
 import pytest
 
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.loader import load_text
+from boundcheck.theorems.loading.loader import load_text
 
 DESCENT = {
     "params": ["L > 0", "R > 0", "alpha > 0"],

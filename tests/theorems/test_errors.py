@@ -3,7 +3,7 @@
 import pytest
 
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 
 # The claim, the text at the place named, and a part of the cause.
 CLAIMS = [

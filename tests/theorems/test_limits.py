@@ -10,8 +10,8 @@ import pytest
 from boundcheck import theorems
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import catalogue, load
 
 DOUBLING = ["F0(a) = a + a", *(f"F{n}(a) = F{n - 1}(a) + F{n - 1}(a)" for n in range(1, 60))]
 TOO_LARGE = {
@@ -104,7 +104,7 @@ def test_python_is_refused_and_not_run(claim, spec, tmp_path, monkeypatch):
 
 
 def test_the_language_has_no_way_to_run_text():
-    for path in Path(theorems.__file__).parent.glob("*.py"):
+    for path in Path(theorems.__file__).parent.rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         names = {node.id for node in nodes if isinstance(node, ast.Name)}
         assert not names & {"eval", "exec", "compile", "__import__", "getattr", "importlib", "sympy"}, path

@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes import CLASSES
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import catalogue, in_folder, load
-from boundcheck.theorems.printer import text
-from boundcheck.theorems.rules import classes_of, template
+from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import catalogue, in_folder, load
+from boundcheck.theorems.loading.resolving import classes_of, template
 from boundcheck.theorems.spec import Free
-from boundcheck.theorems.syntax import free_names
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import free_names
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 import pytest
 
 from boundcheck.theorems.errors import LineError
-from boundcheck.theorems.lookup import catalogue, load
-from boundcheck.theorems.parser import parse
-from boundcheck.theorems.printer import text
-from boundcheck.theorems.syntax import Binary, Name, Num, conjuncts, free_names, substitute
+from boundcheck.theorems.loading.lookup import catalogue, load
+from boundcheck.theorems.syntax.parser import parse
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import Binary, Name, Num, conjuncts, free_names, substitute
 
 ARITHMETIC = ("+", "-", "*", "/", "^")
 

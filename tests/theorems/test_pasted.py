@@ -5,8 +5,8 @@ import codecs
 import pytest
 
 from boundcheck.theorems.errors import SpecError
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.lookup import load
 
 CLEAN = """title = "Étude"
 params = ["G > 0", "R >= 0", "lambda > 0", "mu > 0", "Delta"]

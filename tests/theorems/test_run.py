@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from boundcheck.checks.search.floats import Floats
+from boundcheck.checks.arithmetic.floats import Floats
 from boundcheck.theorems.evaluate import UndefinedError
 
 L, ALPHA, BETA, N = 4.0, 0.125, 0.5, 6

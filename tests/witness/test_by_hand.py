@@ -9,7 +9,7 @@ from witness.forging import ABS, SQUARE, ball, bowl, box, pieces, rejection, ter
 
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import certify, replay, verify
-from boundcheck.theorems.lookup import load
+from boundcheck.theorems.loading.lookup import load
 
 NORM, STRIP = bowl(term("l2", 1, 1)), box([-2, "-1/40"], [2, "1/40"])
 LONG = {"grad(f, x[0], delta, Q)": {"push": [0, "24/7"]}}

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import pytest
 
-from boundcheck.checks.witness.exact import Real, UndecidedError, Vector, extremum, precise
+from boundcheck.checks.arithmetic.exact import Real, UndecidedError, Vector, extremum, precise
 from boundcheck.theorems.evaluate import UndefinedError
 
 ORDERS = ("<", "<=", "==", "!=", ">=", ">")

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import pytest
 
-from boundcheck.checks.witness.interpolation import exact_rules
+from boundcheck.checks.witness.interpolation_model import exact_rules
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import verify
-from boundcheck.theorems.classes import CLASSES, INTERPOLABLE
-from boundcheck.theorems.loader import load_text
-from boundcheck.theorems.rules import Stated
+from boundcheck.theorems.classes.of_functions import CLASSES, INTERPOLABLE
+from boundcheck.theorems.loading.loader import load_text
+from boundcheck.theorems.loading.resolving import Stated
 
 
 def spec_of(assume, claim, **more):

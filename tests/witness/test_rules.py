@@ -9,9 +9,9 @@ import pytest
 from search.stating import spec_of
 from witness.forging import ABS, SQUARE, ball, bowl, box, half_space, pieces, rejection, term, witness
 
-from boundcheck.checks.witness.constants import CONSTANTS, PARAMETRIC
+from boundcheck.checks.explicit.constants import CONSTANTS, PARAMETRIC
 from boundcheck.checks.witness.verify import verify
-from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes.of_functions import CLASSES
 
 HAIR = Fraction(1, 10**30)
 VEE = pieces([[1], [-1]], [0, 0])

@@ -14,7 +14,7 @@ from witness.forging import ball, bowl, box, half_space, pieces, term, witness
 
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import verify
-from boundcheck.theorems.lookup import catalogue, load
+from boundcheck.theorems.loading.lookup import catalogue, load
 
 DRAWS = 60
 SIZES = ["1/8", "1/4", "1/2", "3/4", 1, "3/2", 2, 3, 4, 6, 12]

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import linprog
 
-from boundcheck.checks.proof.algebra import POSITIVE, Scalar
 from boundcheck.checks.proof.finding.sample import Point
+from boundcheck.checks.proof.kernel.polynomials import POSITIVE, Scalar
 
 
 def guessed(value: float, fact: Scalar, goal: Scalar, facts: Sequence[Scalar], point: Point) -> Scalar:

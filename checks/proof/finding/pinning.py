@@ -6,7 +6,7 @@ makes the coefficient of a square as large as it can be, and either shows as a f
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from boundcheck.checks.proof.algebra import Scalar
+from boundcheck.checks.proof.kernel.polynomials import Scalar
 
 Form = Mapping[tuple[int, int], Scalar]  # the coefficient of each inner product
 _MOST_TERMS = 400  # in a coefficient that is worth factoring

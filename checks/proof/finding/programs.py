@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from boundcheck.checks.proof.identity import Inequality, gap
-from boundcheck.checks.proof.logic import Not
+from boundcheck.checks.proof.kernel.identity import Inequality, gap
+from boundcheck.checks.proof.kernel.logic import Not
 
 _SPARSITY = 1e-5  # the price of a weight, beside the margin of the contradiction
 

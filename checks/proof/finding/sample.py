@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from boundcheck.checks.proof.algebra import Scalar
-from boundcheck.checks.proof.logic import And, Atom, Formula, Literal, Not, Or, Prop, atom, atoms, leaf
-from boundcheck.checks.proof.smt import Answer
+from boundcheck.checks.proof.kernel.logic import And, Atom, Formula, Literal, Not, Or, Prop, atom, atoms, leaf
+from boundcheck.checks.proof.kernel.polynomials import Scalar
+from boundcheck.checks.proof.kernel.smt import Answer
 
 _TRIES, _SWEEPS, _NEWTON_STEPS = 200, 6, 12
 _TOLERANCE = 1e-9

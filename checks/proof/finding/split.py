@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from boundcheck.checks.proof.algebra import Table
-from boundcheck.checks.proof.logic import Atom
+from boundcheck.checks.proof.kernel.logic import Atom
+from boundcheck.checks.proof.kernel.polynomials import Table
 
 
 def linear_symbols(table: Table, atoms: Iterable[Atom]) -> frozenset[int]:

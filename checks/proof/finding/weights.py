@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from boundcheck.checks.proof.algebra import Scalar, Symbol, Vec
 from boundcheck.checks.proof.finding import programs
 from boundcheck.checks.proof.finding.guess import guessed
 from boundcheck.checks.proof.finding.pinning import Form, proposed
 from boundcheck.checks.proof.finding.sample import Point
-from boundcheck.checks.proof.identity import Inequality, Lemma, Weighted, accept, amount, gap
-from boundcheck.checks.proof.ledger import Ledger
+from boundcheck.checks.proof.kernel.identity import Inequality, Lemma, Weighted, accept, amount, gap
+from boundcheck.checks.proof.kernel.knowledge import Ledger
+from boundcheck.checks.proof.kernel.polynomials import Scalar, Symbol, Vec
 
 _CONSTANT = -1
 _MOST_TERMS = 400  # in a form whose squares are worth completing

@@ -1,0 +1,58 @@
+"""One spec to check, and what a worker does with it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from boundcheck.checks.result import ProofReport, Result
+from boundcheck.checks.verdict import judge
+from boundcheck.theorems.errors import SpecError
+from boundcheck.theorems.loading.loader import id_of, load_file
+from boundcheck.theorems.spec import Spec
+from boundcheck.workers.user_code import load_implementation
+
+TIME_LIMITS = {"quick": 120.0, "default": 120.0, "thorough": 1200.0}  # seconds for one spec
+
+
+@dataclass(frozen=True)
+class Job:
+    spec: Spec | Path
+    seed: int
+    effort: str
+    implementation: Callable[..., Any] | str | None = None
+
+    def run(self) -> Result:
+        try:
+            spec = self._loaded()
+        except SpecError as error:
+            return self.unfinished(str(error))
+        given = self.implementation
+        implementation = load_implementation(given) if isinstance(given, str) else given
+        return judge(spec, seed=self.seed, effort=self.effort, implementation=implementation)
+
+    def unfinished(self, cause: str) -> Result:
+        """The result of a job that gave none of its own."""
+        try:
+            spec = self._loaded()
+        except SpecError as error:
+            assert isinstance(self.spec, Path)
+            return Result(id_of(self.spec), "error", message=str(error), malformed=True)
+        return Result(
+            spec.id, "error", spec.expect, cause, title=spec.title, source=spec.source, spec=spec.text
+        )
+
+    def _loaded(self) -> Spec:
+        return self.spec if isinstance(self.spec, Spec) else load_file(self.spec)
+
+
+def try_implementation(reference: str) -> None:
+    """Raises ImplementationError. The callable stays in the worker, since it need not pickle."""
+    load_implementation(reference)
+
+
+def prove(spec: Spec) -> ProofReport:
+    """Here, so that only the worker imports the prover."""
+    from boundcheck.checks.proof import prove as prover
+
+    return prover.prove(spec)

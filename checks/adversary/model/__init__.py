@@ -1,0 +1,1 @@
+"""From a spec, a horizon and parameters to a semidefinite program."""

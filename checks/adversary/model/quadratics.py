@@ -1,0 +1,69 @@
+"""The exact rules of a function's classes, each evaluated once, on formal points, to a quadratic form."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from boundcheck.checks.adversary.model.algebra import Algebra
+from boundcheck.checks.adversary.model.forms import ONE, Dot, Form, Point, Variable, as_form
+from boundcheck.checks.adversary.sdp.rows import Array
+from boundcheck.checks.witness.interpolation_model import slack
+from boundcheck.theorems.classes.of_functions import Rule
+from boundcheck.theorems.syntax.tree import free_names
+
+VECTORS = ("p", "gp", "q", "gq")
+VALUES = ("fp", "fq", "f_star")
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """constant + values · VALUES + Σ_t <left[t] · VECTORS, right[t] · VECTORS> >= 0."""
+
+    rule: Rule
+    constant: float
+    values: Array
+    left: Array
+    right: Array
+
+    @property
+    def points(self) -> int:
+        return _points(self.rule)
+
+    def at(self, vectors: list[float]) -> float:
+        """The part that is quadratic, for points and gradients on a line."""
+        return float((self.left @ vectors) @ (self.right @ vectors))
+
+
+@cache
+def _points(rule: Rule) -> int:
+    names = free_names(slack(rule))
+    return sum(bool(names & {letter, "f" + letter, "g" + letter}) for letter in "pq")
+
+
+def quadratic(algebra: Algebra, rule: Rule, args: Mapping[str, float]) -> Quadratic:
+    """Formal atoms are negative, so they are none of the run's."""
+    env: dict[str, Any] = {name: Point({-1 - axis: 1.0}) for axis, name in enumerate(VECTORS)}
+    env |= {name: algebra.symbol(Variable(name), ("formal", name)) for name in VALUES}
+    form: Form = as_form(algebra.value(slack(rule), {**env, **args}))
+    products: dict[tuple[float, ...], Array] = {}  # those with the same right factor are merged
+    for number, weight in form.terms.items():
+        if isinstance(dot := algebra.symbols[number], Dot):
+            left = np.array([weight * dot.left.terms.get(-1 - axis, 0.0) for axis in range(4)])
+            right = tuple(dot.right.terms.get(-1 - axis, 0.0) for axis in range(4))
+            products[right] = left + products.get(right, 0.0)
+    values = np.array([form.terms.get(next(iter(env[name].terms)), 0.0) for name in VALUES])
+    factors = np.array([list(products.values()), list(products)]).reshape(2, -1, 4)
+    return Quadratic(rule, form.terms.get(ONE, 0.0), values, *factors)
+
+
+def one_gradient(rules: list[Quadratic]) -> bool:
+    """Whether the rules forbid two different subgradients at a point."""
+    return any(rule.points == 2 and rule.at([0, 1, 0, -1]) < 0 for rule in rules)
+
+
+def curvature(rules: list[Quadratic]) -> float:
+    """Positive if the rules forbid two different stationary points; without smoothness, it is mu."""
+    return max([0.0, *(-2 * rule.at([1, 0, 0, 0]) for rule in rules if rule.points == 2)])

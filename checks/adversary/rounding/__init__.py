@@ -1,0 +1,1 @@
+"""From a solution in floating point to a witness in fractions."""

@@ -1,0 +1,1 @@
+"""Solves semidefinite programs. It knows nothing of specs."""

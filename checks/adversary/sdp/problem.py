@@ -1,0 +1,57 @@
+"""A semidefinite program as the solvers take it, and their answer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boundcheck.checks.adversary.sdp.rows import Array, Mask, Rows, Unknowns, stacked
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise the objective where rows >= 0, equations == targets and the Gram matrix is semidefinite."""
+
+    objective: Rows
+    rows: Rows
+    likely: Mask  # the rows to start from, for a solver that adds the others as they are broken
+    equations: Rows
+    targets: Array
+
+    @property
+    def width(self) -> int:
+        return self.rows.linear.shape[1]
+
+    def with_rows(self, rows: Rows) -> "Problem":
+        likely = np.append(self.likely, np.ones(len(rows), bool))
+        return replace(self, rows=stacked([self.rows, rows]), likely=likely)
+
+    def fingerprint(self) -> Array:
+        """Every row at one generic point, which tells two problems apart."""
+        order = self.rows.order
+        noise = np.sin(np.arange(1.0, 1 + self.width + order * order) ** 2)
+        square = noise[self.width :].reshape(order, order)
+        point = Unknowns(noise[: self.width], square + square.T)
+        values = [part.at(point) for part in (self.objective, self.rows, self.equations)]
+        return np.concatenate([*values, self.targets])
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str  # solved, infeasible, unbounded or failed
+    solver: str  # what the solver said
+    unknowns: Unknowns | None = None
+    error: float = np.inf  # an estimate of the objective's
+    work: float = 0.0  # counted from the sizes, in units of about a millisecond
+
+
+def solved(problem: Problem, said: str, unknowns: Unknowns, weights: Array, work: float) -> Answer:
+    """`weights` are the multipliers of the rows, then of the equations; they price what is left unmet."""
+    missed = np.concatenate(
+        [np.minimum(problem.rows.at(unknowns), 0), problem.equations.at(unknowns) - problem.targets]
+    )
+    (value,) = problem.objective.at(unknowns)
+    gap = abs(weights[len(problem.rows) :] @ problem.targets + value)
+    error = float(gap + np.abs(missed) @ np.abs(weights) + np.abs(missed).max() * abs(value))
+    if not np.isfinite(error):
+        return Answer("failed", said, work=work)
+    return Answer("solved", said, unknowns, error, work)

@@ -1,0 +1,75 @@
+"""The few operations that let explicit functions and sets run on floats and on exact reals alike.
+
+A point is a list of scalars. Whole numbers mix with either kind; a float and an exact real never do.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from boundcheck.checks.arithmetic.exact import Real, UndecidedError, extremum, real
+
+Scalar = Any
+Point = list[Scalar]
+
+
+class UnknownError(ArithmeticError):
+    """The data do not determine a constant, a prox or a set of minimisers; or the constant is infinite."""
+
+
+def root(value: Scalar) -> Scalar:
+    return math.sqrt(value) if isinstance(value, float) else real(value).sqrt() if value != 0 else 0
+
+
+def sign(value: Scalar) -> int:
+    return value.sign() if isinstance(value, Real) else (value > 0) - (value < 0)
+
+
+def least(*values: Scalar) -> Scalar:
+    try:
+        return min(values)
+    except UndecidedError:
+        return extremum("min", map(real, values))
+
+
+def most(*values: Scalar) -> Scalar:
+    try:
+        return max(values)
+    except UndecidedError:
+        return extremum("max", map(real, values))
+
+
+def clip(value: Scalar, low: Scalar, high: Scalar) -> Scalar:
+    return least(most(value, low), high)
+
+
+def dot(a: Point, b: Point) -> Scalar:
+    return sum([s * t for s, t in zip(a, b, strict=True)])
+
+
+def norm(a: Point) -> Scalar:
+    sizes = [abs(s) for s in a if not (s.is_exactly(0) if isinstance(s, Real) else s == 0)]
+    return sizes[0] if len(sizes) == 1 else root(dot(sizes, sizes))
+
+
+def plus(a: Point, b: Point, factor: Scalar = 1) -> Point:
+    return [s + factor * t for s, t in zip(a, b, strict=True)]
+
+
+def minus(a: Point, b: Point) -> Point:
+    return [s - t for s, t in zip(a, b, strict=True)]
+
+
+def times(factor: Scalar, a: Point) -> Point:
+    return [factor * s for s in a]
+
+
+def is_zero(a: Iterable[Scalar]) -> bool:
+    return not any(map(sign, a))
+
+
+def shown(value: Scalar | Point) -> str:
+    """A number, or a point in brackets unless it has one coordinate."""
+    if isinstance(value, list):
+        return shown(value[0]) if len(value) == 1 else f"({', '.join(map(shown, value))})"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Functions and sets given by formulas, with known constants. They run on floats and on exact reals."""

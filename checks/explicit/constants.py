@@ -1,0 +1,176 @@
+"""The constants that the classes' `member` tests name, worked out from a function's data.
+
+Each is a bound on the safe side. One that is infinite or not known raises UnknownError.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from boundcheck.checks.arithmetic.points import (
+    Point,
+    Scalar,
+    UnknownError,
+    clip,
+    is_zero,
+    least,
+    minus,
+    most,
+    norm,
+    plus,
+    sign,
+    times,
+)
+from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
+from boundcheck.checks.explicit.regions import Box, Region
+from boundcheck.checks.explicit.terms import Spline
+
+
+@dataclass(frozen=True)
+class Setting:
+    function: Explicit
+    region: Region  # Q
+    # The function is a bowl and the whole objective, its core meets Q, and its tilt is not negative on Q.
+    centred: bool
+
+    def bowl(self) -> Bowl:
+        if not (self.centred and isinstance(self.function, Bowl)):
+            raise UnknownError("the function is not centred on its minimisers")
+        f = self.function
+        # The constants measure the distance to the core, so Q must not make the minimisers harder to reach.
+        self.region.meet(Box(minus(f.centre, f.core), plus(f.centre, f.core)))
+        return f
+
+
+def least_curvature(setting: Setting) -> Scalar:
+    f = setting.function
+    if isinstance(f, Pieces):
+        return f.mu
+    if not f.convex:
+        raise UnknownError("the function is not convex")
+    return 0 if f.wide else sum([term.least_curvature() for term in f.terms])
+
+
+def slope(setting: Setting) -> Scalar:
+    return slope_on_set(Setting(setting.function, Region(), False))
+
+
+def slope_on_set(setting: Setting) -> Scalar:
+    f, region = setting.function, setting.region
+    if isinstance(f, Pieces):
+        steepest = most(*[norm(region.moving(a)) for a in f.slopes])
+        return steepest + f.mu * region.reach(times(0, f.slopes[0])) if sign(f.mu) else steepest
+    return most(*map(abs, f.rises)) * sum(
+        [term.slope(region, f.centre) for term in f.terms], norm(region.moving(f.tilt))
+    )
+
+
+def smoothness(setting: Setting) -> Scalar:
+    f = setting.function
+    if isinstance(f, Pieces) and len(f.slopes) == 1:
+        return f.mu
+    return sum([term.smoothness() for term in _unbent(f).terms])
+
+
+def hessian_slope(setting: Setting) -> Scalar:
+    return sum([term.hessian_slope() for term in _narrow(setting.function).terms])
+
+
+def least_curvature_at_minimum(setting: Setting) -> Scalar:
+    return least(*_hessian(setting))
+
+
+def greatest_curvature_at_minimum(setting: Setting) -> Scalar:
+    return most(*_hessian(setting))
+
+
+def quasiconvexity(setting: Setting) -> Scalar:
+    """0 for an increasing function of a convex one, or for one of one variable that falls and then rises."""
+    f = setting.function
+    if isinstance(f, Pieces) or (f.increasing and f.convex_inside):
+        return 0
+    on_a_line = len(f.centre) == 1 and is_zero(f.tilt)
+    if f.increasing and on_a_line and all(term.star_convexity() >= 0 for term in f.terms):
+        return 0
+    raise UnknownError("the function is not quasiconvex")
+
+
+def weak_quasiconvexity(setting: Setting) -> Scalar:
+    if setting.function.convex:
+        return 1
+    f = setting.bowl()
+    if not f.increasing:
+        raise UnknownError("the function falls away from its minimisers")
+    inner = least(1, *[term.star_convexity() for term in f.terms])
+    # u φ′(u) / φ(u) moves towards 1 along a segment, so it is least just after a bend.
+    return inner * least(1, *[level * rise / f.phi(level) for level, rise in f.bends])
+
+
+def sharpness(setting: Setting) -> Scalar:
+    f = setting.bowl()
+    return sum([term.sharpness() for term in f.terms]) * f.least_chord
+
+
+def sharpness_defect(setting: Setting, alpha: Scalar) -> Scalar:
+    """Bounds alpha·d − φ(a·d + q·d²/2) over the distances d to the core that occur in Q."""
+    f = setting.bowl()
+    a = sum([term.sharpness() for term in f.terms])
+    q = 0 if f.bends else sum([most(0, term.least_curvature()) for term in f.terms])
+    if not f.increasing:  # a bound on its argument is then no bound on φ, so its least chord stands in
+        f, a = replace(f, bends=[]), a * f.least_chord
+    candidates = [(alpha - a) / q] if sign(q) else [level / a for level, _ in f.bends if sign(a)]
+    try:
+        reach = setting.region.reach(f.centre)
+        candidates = [reach, *[clip(d, 0, reach) for d in candidates]]
+    except UnknownError:
+        if not sign(q) and alpha > a * f.rises[-1]:
+            raise UnknownError("the function grows more slowly than its sharpness says") from None
+    return most(0, *[alpha * d - f.phi(d * (a + q * d / 2)) for d in candidates if d > 0])
+
+
+def gradient_dominance(setting: Setting) -> Scalar:
+    f = setting.function
+    if isinstance(f, Bowl) and setting.centred and not f.bends and is_zero(f.tilt):
+        match f.terms:
+            case [Spline() as spline]:
+                return spline.dominance()
+    return least_curvature(setting)
+
+
+CONSTANTS: dict[str, Callable[..., Scalar]] = {
+    constant.__name__: constant
+    for constant in (
+        *(least_curvature, slope, slope_on_set, smoothness, hessian_slope, quasiconvexity),
+        *(least_curvature_at_minimum, greatest_curvature_at_minimum),
+        *(weak_quasiconvexity, sharpness, gradient_dominance),
+    )
+}
+# These depend on one argument of their class.
+PARAMETRIC: dict[str, tuple[Callable[..., Scalar], str]] = {"sharpness_defect": (sharpness_defect, "alpha")}
+
+
+def constant(name: str, setting: Setting, arguments: Callable[[str], Scalar]) -> Scalar:
+    if name in PARAMETRIC:
+        compute, argument = PARAMETRIC[name]
+        return compute(setting, arguments(argument))
+    if name not in CONSTANTS:
+        raise UnknownError(f"explicit functions have no known `{name}`")
+    return CONSTANTS[name](setting)
+
+
+def _unbent(f: Explicit) -> Bowl:
+    if isinstance(f, Pieces) or f.bends:
+        raise UnknownError("the function is not smooth")
+    return f
+
+
+def _narrow(f: Explicit) -> Bowl:
+    if _unbent(f).wide:
+        raise UnknownError("the function is not twice differentiable on the edge of its core")
+    return _unbent(f)
+
+
+def _hessian(setting: Setting) -> Point:
+    if not any(term.definite for term in setting.bowl().terms):
+        raise UnknownError("the minimiser is not unique")
+    diagonals = [term.hessian_at_zero() for term in _narrow(setting.bowl()).terms]
+    return [sum(column) for column in zip(*diagonals, strict=True)]

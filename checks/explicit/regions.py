@@ -1,0 +1,145 @@
+"""Closed convex sets that are not empty, each with an exact projection and support function."""
+
+from dataclasses import dataclass
+
+from boundcheck.checks.arithmetic.points import (
+    Point,
+    Scalar,
+    UnknownError,
+    clip,
+    dot,
+    is_zero,
+    minus,
+    most,
+    norm,
+    plus,
+    shown,
+    sign,
+    times,
+)
+
+
+class Region:
+    """The whole space; the other sets narrow it."""
+
+    def faults(self) -> dict[str, bool]:
+        """What the data must not be, each with whether they are."""
+        return {}
+
+    def contains(self, x: Point) -> bool:
+        return True
+
+    def project(self, x: Point) -> Point:
+        return x
+
+    def support(self, direction: Point, x: Point) -> Scalar | None:
+        """The supremum of ⟨direction, y − x⟩ over the set, or None if it is infinite."""
+        return 0 if is_zero(direction) else None
+
+    def reach(self, x: Point) -> Scalar:
+        """The greatest distance from x to a point of the set."""
+        raise UnknownError("the set is not bounded")
+
+    def moving(self, vector: Point) -> Point:
+        """`vector`, with zero in each coordinate that is constant on the set."""
+        return vector
+
+    def meet(self, box: "Box") -> "Box":
+        """The part of a box that lies in the set, given that the two have a common point."""
+        return box
+
+
+@dataclass(frozen=True)
+class Box(Region):
+    low: Point
+    high: Point
+
+    def faults(self) -> dict[str, bool]:
+        return {"the box is empty": any(a > b for a, b in zip(self.low, self.high, strict=True))}
+
+    def contains(self, x: Point) -> bool:
+        return all(a <= t <= b for t, a, b in zip(x, self.low, self.high, strict=True))
+
+    def project(self, x: Point) -> Point:
+        return [clip(t, a, b) for t, a, b in zip(x, self.low, self.high, strict=True)]
+
+    def support(self, direction: Point, x: Point) -> Scalar:
+        ends = zip(direction, minus(self.low, x), minus(self.high, x), strict=True)
+        return sum([most(e * a, e * b) for e, a, b in ends])
+
+    def reach(self, x: Point) -> Scalar:
+        return norm([most(t - a, b - t) for t, a, b in zip(x, self.low, self.high, strict=True)])
+
+    def moving(self, vector: Point) -> Point:
+        return [t * sign(b - a) for t, a, b in zip(vector, self.low, self.high, strict=True)]
+
+    def meet(self, box: "Box") -> "Box":
+        return Box(self.project(box.low), self.project(box.high))
+
+    def __str__(self) -> str:
+        return " × ".join(f"[{shown(a)}, {shown(b)}]" for a, b in zip(self.low, self.high, strict=True))
+
+
+@dataclass(frozen=True)
+class Ball(Region):
+    centre: Point
+    radius: Scalar
+
+    def faults(self) -> dict[str, bool]:
+        return {"the radius is not positive": self.radius <= 0}
+
+    def contains(self, x: Point) -> bool:
+        offset = minus(x, self.centre)
+        return bool(dot(offset, offset) <= self.radius * self.radius)
+
+    def project(self, x: Point) -> Point:
+        offset = minus(x, self.centre)
+        divisor = most(self.radius, norm(offset))
+        return x if divisor is self.radius else plus(self.centre, offset, self.radius / divisor)
+
+    def support(self, direction: Point, x: Point) -> Scalar:
+        return dot(direction, minus(self.centre, x)) + self.radius * norm(direction)
+
+    def reach(self, x: Point) -> Scalar:
+        return norm(minus(x, self.centre)) + self.radius
+
+    def meet(self, box: Box) -> Box:
+        if not is_zero(minus(box.high, box.low)) and box.reach(self.centre) > self.radius:
+            raise UnknownError("the ball cuts the box of minimisers")
+        return box
+
+    def __str__(self) -> str:
+        return f"the ball of radius {shown(self.radius)} about {shown(self.centre)}"
+
+
+@dataclass(frozen=True)
+class HalfSpace(Region):
+    """⟨normal, x⟩ ≤ level."""
+
+    normal: Point
+    level: Scalar
+
+    def faults(self) -> dict[str, bool]:
+        return {"the normal is zero": is_zero(self.normal)}
+
+    def contains(self, x: Point) -> bool:
+        return bool(dot(self.normal, x) <= self.level)
+
+    def project(self, x: Point) -> Point:
+        beyond = most(0, dot(self.normal, x) - self.level)
+        return plus(x, self.normal, -beyond / dot(self.normal, self.normal))
+
+    def support(self, direction: Point, x: Point) -> Scalar | None:
+        multiple = dot(direction, self.normal) / dot(self.normal, self.normal)
+        if multiple < 0 or not is_zero(minus(direction, times(multiple, self.normal))):
+            return None
+        return multiple * (self.level - dot(self.normal, x))
+
+    def meet(self, box: Box) -> Box:
+        rise = box.support(self.normal, box.low)
+        if not is_zero(minus(box.high, box.low)) and dot(self.normal, box.low) + rise > self.level:
+            raise UnknownError("the half-space cuts the box of minimisers")
+        return box
+
+    def __str__(self) -> str:
+        return f"the half-space ⟨{shown(self.normal)}, x⟩ ≤ {shown(self.level)}"

@@ -1,0 +1,299 @@
+"""The summands of a bowl: functions of z that are 0 at z = 0 and never negative, with their constants."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from boundcheck.checks.arithmetic.points import (
+    Point,
+    Scalar,
+    UnknownError,
+    clip,
+    dot,
+    is_zero,
+    least,
+    most,
+    norm,
+    shown,
+    sign,
+    times,
+)
+from boundcheck.checks.explicit.regions import Region
+
+
+@dataclass
+class Lean:
+    """The oracle's choice at a kink: the side that the subgradient leans to. It notes being asked."""
+
+    direction: Point
+    asked: bool = False
+
+    def ask(self) -> Point:
+        self.asked = True
+        return self.direction
+
+
+def leading(slopes: list[Point], values: list[Scalar], lean: Lean) -> Point:
+    """The slope of a largest affine piece; of several, the first that is steepest along the lean."""
+    top = most(*values)
+    active = [slope for slope, value in zip(slopes, values, strict=True) if value >= top]
+    return active[0] if len(active) == 1 else max(active, key=lambda slope: dot(slope, lean.ask()))
+
+
+class Term(ABC):
+    """All but a ridge are even in each coordinate. The defaults are those of a convex term with kinks."""
+
+    definite = True  # it is positive wherever z is not 0
+
+    @abstractmethod
+    def faults(self) -> dict[str, bool]:
+        """What the data must not be, each with whether they are."""
+
+    @abstractmethod
+    def value(self, z: Point) -> Scalar: ...
+
+    @abstractmethod
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        """A Clarke subgradient. Wherever there may be more than one, the lean is asked."""
+
+    @abstractmethod
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        """A Lipschitz constant on the region, where each |z[i]| is at most |x[i] − centre[i]|."""
+
+    def sharpness(self) -> Scalar:
+        """The term is at least this times ‖z‖."""
+        return 0
+
+    def least_curvature(self) -> Scalar:
+        return 0
+
+    def smoothness(self) -> Scalar:
+        raise UnknownError("the function is not smooth")
+
+    def hessian_slope(self) -> Scalar:
+        raise UnknownError("the function has no Lipschitz Hessian")
+
+    def hessian_at_zero(self) -> Point:
+        """Its diagonal; the rest is zero."""
+        raise UnknownError("the function has no Hessian at its minimiser")
+
+    def star_convexity(self) -> Scalar:
+        """A beta of at most 1 with ⟨gradient, z⟩ ≥ beta · value."""
+        return 1
+
+
+@dataclass(frozen=True)
+class Weighted(Term):
+    weights: Point
+
+    def faults(self) -> dict[str, bool]:
+        return {"a weight is not positive": least(*self.weights) <= 0}
+
+
+class L1(Weighted):
+    def value(self, z: Point) -> Scalar:
+        return dot(self.weights, [abs(t) for t in z])
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        return [w * (sign(z[i]) or clip(lean.ask()[i], -1, 1)) for i, w in enumerate(self.weights)]
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        return norm(region.moving(self.weights))
+
+    def sharpness(self) -> Scalar:
+        return least(*self.weights)
+
+    def __str__(self) -> str:
+        return _sum(self.weights, "|{}|")
+
+
+class L2(Weighted):
+    def value(self, z: Point) -> Scalar:
+        return norm([w * t for w, t in zip(self.weights, z, strict=True)])
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        if is_zero(z):
+            direction, size = lean.ask(), most(1, norm(lean.ask()))
+        else:
+            direction, size = [w * t for w, t in zip(self.weights, z, strict=True)], self.value(z)
+        return [w * t / size for w, t in zip(self.weights, direction, strict=True)]
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        return most(*region.moving(self.weights))
+
+    def sharpness(self) -> Scalar:
+        return least(*self.weights)
+
+    def __str__(self) -> str:
+        return f"‖({_sum(self.weights, '{}', ', ')})‖" if self.weights[1:] else str(L1(self.weights))
+
+
+class LInfinity(Weighted):
+    def value(self, z: Point) -> Scalar:
+        return most(*[w * abs(t) for w, t in zip(self.weights, z, strict=True)])
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        sizes = [w * abs(t) for w, t in zip(self.weights, z, strict=True)]
+        top = most(*sizes)
+        shares: Point = [sign(t) * (size >= top) for t, size in zip(z, sizes, strict=True)]
+        if is_zero(z):
+            shares, total = lean.ask(), most(1, sum(map(abs, lean.ask())))
+        else:
+            if sum(map(abs, shares)) > 1:
+                leaning = [share * abs(t) for share, t in zip(shares, lean.ask(), strict=True)]
+                shares = shares if is_zero(leaning) else leaning
+            total = sum(map(abs, shares))
+        return [w * share / total for w, share in zip(self.weights, shares, strict=True)]
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        return most(*region.moving(self.weights))
+
+    def sharpness(self) -> Scalar:
+        return 1 / norm([1 / w for w in self.weights])
+
+    def __str__(self) -> str:
+        return f"max({_sum(self.weights, '|{}|', ', ')})" if self.weights[1:] else str(L1(self.weights))
+
+
+class Cubic(Weighted):
+    def value(self, z: Point) -> Scalar:
+        return dot(self.weights, [abs(t) * t * t for t in z]) / 6
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        return [w * abs(t) * t / 2 for w, t in zip(self.weights, z, strict=True)]
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        return most(*region.moving(self.weights)) * region.reach(centre) ** 2 / 2
+
+    def hessian_slope(self) -> Scalar:
+        return most(*self.weights)
+
+    def hessian_at_zero(self) -> Point:
+        return times(0, self.weights)
+
+    def __str__(self) -> str:
+        return _sum(self.weights, "|{}|³/6")
+
+
+@dataclass(frozen=True)
+class Ridge(Term):
+    """max(0, ⟨slopes[j], z⟩ − drops[j] for every j)."""
+
+    slopes: list[Point]
+    drops: list[Scalar]
+    definite = False
+
+    def faults(self) -> dict[str, bool]:
+        return {
+            "each slope needs one drop": not self.slopes or len(self.slopes) != len(self.drops),
+            "a drop is negative": any(drop < 0 for drop in self.drops),
+        }
+
+    def heights(self, z: Point) -> list[Scalar]:
+        return [0, *[dot(a, z) - drop for a, drop in zip(self.slopes, self.drops, strict=True)]]
+
+    def value(self, z: Point) -> Scalar:
+        return most(*self.heights(z))
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        return leading([times(0, z), *self.slopes], self.heights(z), lean)
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        return most(*[norm(region.moving(a)) for a in self.slopes])
+
+    def __str__(self) -> str:
+        pieces = zip(self.slopes, self.drops, strict=True)
+        written = [f"⟨{shown(a)}, z⟩" + (f" − {shown(drop)}" if sign(drop) else "") for a, drop in pieces]
+        return f"max(0, {', '.join(written)})"
+
+
+@dataclass(frozen=True)
+class Spline(Weighted):
+    """Σ weights[i] · ψ(|z[i]|), where ψ(0) = ψ′(0) = 0, and ψ″ is 1 until each (knot, curvature) changes it.
+
+    With no knot it is a quadratic; with one knot to curvature 0, Huber's function.
+    """
+
+    knots: list[list[Scalar]] = field(default_factory=list)
+
+    @cached_property
+    def segments(self) -> list[tuple[Scalar, Scalar, Scalar, Scalar]]:
+        """The start of each, with ψ, ψ′ and ψ″ there."""
+        found = [(0, 0, 0, 1)]
+        for knot, curvature in self.knots:
+            found.append((knot, *_along(found[-1], knot), curvature))
+        return found
+
+    def profile(self, t: Scalar) -> tuple[Scalar, Scalar]:
+        """ψ(t) and ψ′(t), for t ≥ 0."""
+        return _along(next((s for s in self.segments[:0:-1] if t >= s[0]), self.segments[0]), t)
+
+    def faults(self) -> dict[str, bool]:
+        starts = [segment[0] for segment in self.segments]
+        ends = [segment[2] for segment in self.segments[1:]] + [1]
+        _, _, last_slope, last_curvature = self.segments[-1]
+        return super().faults() | {
+            "the knots do not increase": any(a >= b for a, b in pairwise(starts)),
+            "the spline falls for ever": last_curvature < 0 or (last_curvature <= 0 and last_slope < 0),
+            "the spline comes back to zero": any(
+                value <= 0 or (slope < 0 < end and 2 * curvature * value <= slope * slope)
+                for (_, value, slope, curvature), end in zip(self.segments[1:], ends[1:], strict=True)
+            ),
+        }
+
+    def value(self, z: Point) -> Scalar:
+        return dot(self.weights, [self.profile(abs(t))[0] for t in z])
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        if not self.knots:
+            return [w * t for w, t in zip(self.weights, z, strict=True)]
+        return [w * sign(t) * self.profile(abs(t))[1] for w, t in zip(self.weights, z, strict=True)]
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        if sign(self.segments[-1][3]):
+            return self.smoothness() * region.reach(centre)
+        return norm(region.moving(self.weights)) * most(*[abs(segment[2]) for segment in self.segments])
+
+    def least_curvature(self) -> Scalar:
+        flattest = least(*[segment[3] for segment in self.segments])
+        return least(*times(flattest, self.weights))
+
+    def smoothness(self) -> Scalar:
+        return most(*self.weights) * most(*[abs(segment[3]) for segment in self.segments])
+
+    def hessian_slope(self) -> Scalar:
+        return super().hessian_slope() if self.knots else 0
+
+    def hessian_at_zero(self) -> Point:
+        return self.weights
+
+    def star_convexity(self) -> Scalar:
+        # t ψ′ − beta ψ rises on a convex segment and is concave on the others, so it is least at a knot.
+        return least(1, *[t * slope / value for t, value, slope, _ in self.segments[1:]])
+
+    def dominance(self) -> Scalar:
+        """A mu with ‖gradient‖² ≥ 2 mu · value."""
+        if self.star_convexity() <= 0:
+            return 0
+        # ψ′² − 2 ψ″ ψ is constant on a segment, so ψ′² / 2ψ is monotone there and tends to the last ψ″.
+        ratios = [slope * slope / (2 * value) for _, value, slope, _ in self.segments[1:]]
+        return least(*self.weights) * least(1, self.segments[-1][3], *ratios)
+
+    def __str__(self) -> str:
+        if not self.knots:
+            return _sum(self.weights, "{}²/2")
+        changes = ", ".join(f"{shown(curvature)} from {shown(knot)}" for knot, curvature in self.knots)
+        return f"{_sum(self.weights, 'ψ(|{}|)')} [ψ(0) = ψ′(0) = 0, and ψ″ is 1, then {changes}]"
+
+
+def _along(segment: tuple[Scalar, Scalar, Scalar, Scalar], t: Scalar) -> tuple[Scalar, Scalar]:
+    start, value, slope, curvature = segment
+    step = t - start
+    return value + step * (slope + curvature * step / 2), slope + curvature * step
+
+
+def _sum(weights: Point, form: str, between: str = " + ") -> str:
+    names = ["z"] if len(weights) == 1 else [f"z{i + 1}" for i in range(len(weights))]
+    factors = [f"{shown(w)}·" if sign(w - 1) else "" for w in weights]
+    return between.join(factor + form.format(name) for factor, name in zip(factors, names, strict=True))

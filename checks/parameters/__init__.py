@@ -1,0 +1,1 @@
+"""Finds values of the parameters that meet the assumptions."""

@@ -1,0 +1,1 @@
+"""Evaluates statements on unknowns, and states the rules that hold between them."""

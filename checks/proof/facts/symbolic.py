@@ -1,0 +1,431 @@
+"""Evaluates the language on unknowns, for every horizon at once."""
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from boundcheck.checks.proof.facts.basis import Basis
+from boundcheck.checks.proof.facts.class_rules import Classes
+from boundcheck.checks.proof.facts.convex_sets import Sets
+from boundcheck.checks.proof.facts.elementary import Elementary
+from boundcheck.checks.proof.facts.folds import WRITTEN_OUT, Folds
+from boundcheck.checks.proof.facts.function_values import Oracles
+from boundcheck.checks.proof.facts.quantifiers import NEVER, Loop, Quantifiers
+from boundcheck.checks.proof.facts.signs import declared_signs
+from boundcheck.checks.proof.facts.sums import Sums
+from boundcheck.checks.proof.kernel.knowledge import Asked, Ledger, Truth, only_if, requiring
+from boundcheck.checks.proof.kernel.logic import (
+    FALSE,
+    TRUE,
+    Formula,
+    Label,
+    both,
+    denial,
+    either,
+    implies,
+    met,
+)
+from boundcheck.checks.proof.kernel.polynomials import (
+    ANY,
+    NOTHING,
+    POSITIVE,
+    Needs,
+    Scalar,
+    Scope,
+    Symbol,
+    Vec,
+)
+from boundcheck.theorems import limits
+from boundcheck.theorems.errors import LineError
+from boundcheck.theorems.evaluate import Env, Evaluator, at_indices
+from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.parser import parse
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import (
+    Binary,
+    Call,
+    Choice,
+    Compare,
+    Element,
+    Expr,
+    Fold,
+    Logic,
+    Member,
+    Name,
+    children,
+    free_names,
+    integer,
+    substitute,
+    walk,
+)
+
+_ROUNDS = 3  # of drawing facts from the last round's quantities, at the first tier
+_DENIED = {"<=": ">", ">=": "<"}
+
+
+class Symbolic(Evaluator):
+    """A member of a recurrence is an unknown up to `frontier`, and is written out beyond it.
+
+    It may be used as an unknown only up to `known`, which is how far the run has been shown to exist.
+    """
+
+    def __init__(self, spec: Spec, horizon: int | None, least: int) -> None:
+        super().__init__(spec)
+        assert spec.proof
+        self.constants, self.sequences = spec.proof.constants, spec.proof.sequences
+        self.ledger = ledger = Ledger(spec.proof.without)
+        self.horizon = self.counter("N", least) if horizon is None else self.number(horizon)
+        if horizon is None and spec.greatest_horizon is not None:
+            ledger.bound(-self.horizon + spec.greatest_horizon)
+        self.frontier: Scalar | None = None
+        self.known = self.number(-1)
+        self.scalars = Elementary(ledger)
+        self.quantifiers = Quantifiers(ledger)
+        self.sums = Sums(ledger, self.scalars, self.quantifiers)
+        self.folds = Folds(ledger, self.scalars, self.quantifiers, self.sums)
+        self.sets = Sets(ledger, self.folds, spec.sets)
+        self.oracles = Oracles(spec, ledger, self.sets, self.horizon)
+        self.members = Basis(ledger, self.sums)
+        self.classes = Classes(self.oracles, self.scalars, self.value, self.truth)
+        self._signs = declared_signs(spec)
+        self._values: dict[Hashable, Any] = {}
+        self._zeros: list[Vec] = []  # vectors that some statement equates to zero
+        self._measured: list[Vec] = []  # and those whose length it bounds
+        self._goal_atoms, self._goal_has_lengths = 0, False
+
+    def counter(self, name: str, least: int) -> Scalar:
+        value = self.ledger.table.symbol(Symbol(name, sign=min(least + 1, POSITIVE), whole=True))
+        self.ledger.bound(value - least)
+        return value
+
+    def goal(self, statement: Expr, env: Env) -> Truth:
+        """Evaluated before any hypothesis, so that what is in play by then is known to matter."""
+        truth = self.truth(statement, env)
+        self.folds.notice(truth.formula)
+        self.quantifiers.notice(denial(truth.and_defined))
+        self._goal_atoms = len(self.ledger.table.atoms)
+        sides = (side for node in walk(statement) if isinstance(node, Compare) for side in children(node))
+        self._goal_has_lengths = bool(self.scalars.norms) or any(map(_is_length, sides))
+        return truth
+
+    def extend(self, tier: int) -> None:
+        """Add the standard facts. Each tier has more of them, and costs more."""
+        ledger = self.ledger
+        parts = self.quantifiers, self.classes, self.oracles, self.sets, self.folds, self.members, self.sums
+        with self.quantifiers.from_tier(NEVER):
+            # Cauchy–Schwarz speaks of lengths, so it needs them where only their squares were bounded.
+            for vector in self._measured if tier >= 2 or (tier and self._goal_has_lengths) else ():
+                if not vector.scope and (tier >= 2 or max(vector.parts, default=0) < self._goal_atoms):
+                    self.scalars.norm(vector)
+            for _ in range(_ROUNDS + 2 * tier):
+                before = len(ledger.facts)
+                for part in (*parts, self.scalars):
+                    part.extend(tier)
+                for vector in self._zeros:
+                    self._annihilate(vector)
+                if len(ledger.facts) == before:
+                    break
+
+    def _annihilate(self, vector: Vec) -> None:
+        ledger = self.ledger
+        for number, atom in enumerate(ledger.table.atoms):
+            if not atom.scope | vector.scope and ledger.first("zero", vector.key, number):
+                product = ledger.dot(vector, ledger.table.unit(number))
+                ledger.state(
+                    "zero vector", implies(ledger.vanishes(vector), ledger.is_zero(product)), vector.needs
+                )
+
+    def granted(self, needs: Needs, where: Formula = TRUE) -> Needs:
+        """The δ-subgradients that a part of the statement asks for are given, where it is evaluated."""
+        asked = needs & self.oracles.answered
+        self.ledger.state("δ-subgradient", implies(where, met(asked)), needs - asked)
+        return needs - asked
+
+    # Statements
+
+    def truth(self, statement: Expr, env: Env) -> Truth:
+        match statement:
+            case Compare():
+                return self._compare(statement, env)
+            case Member(point, "X_star"):
+                return self.oracles.minimises(self.value(point, env))
+            case Member(point, target):
+                return self.sets.contains(target, self.value(point, env))
+            case Logic("not", (part,)):
+                truth = self.truth(part, env)
+                return Truth(denial(truth.formula), truth.needs)
+            case Logic("implies", (premise, conclusion)):
+                return self.truth(Logic("or", (Logic("not", (premise,)), conclusion)), env)
+            case Logic(op, parts):
+                truth = self.truth(parts[0], env)
+                for part in parts[1:]:
+                    going_on = truth.formula if op == "and" else denial(truth.formula)
+                    if going_on != FALSE:
+                        more = self.truth(part, env)
+                        joined = (both if op == "and" else either)(truth.formula, more.formula)
+                        truth = Truth(joined, only_if(going_on, more.needs, truth.needs))
+                return truth
+        assert isinstance(statement, Fold)
+        found: Truth = self.folds.fold("all", self.loop(statement, env), name=lambda: shown(statement, env))
+        return found
+
+    def _compare(self, expr: Compare, env: Env) -> Truth:
+        if expr.vector:
+            gap = self.value(expr.left, env) - self.value(expr.right, env)
+            if gap.parts and self.ledger.first("zero", gap.key):
+                self._zeros.append(self.ledger.bare(gap))
+            return Truth(self.ledger.vanishes(gap), gap.needs)
+        if expr.op in ("==", "!="):
+            below, above = (self._weak(op, expr.left, expr.right, env) for op in ("<=", ">="))
+            equal = both(below.formula, above.formula)
+            return Truth(equal if expr.op == "==" else denial(equal), below.needs | above.needs)
+        if expr.op in _DENIED:
+            return self._weak(expr.op, expr.left, expr.right, env)
+        truth = self._weak(">=" if expr.op == "<" else "<=", expr.left, expr.right, env)
+        return Truth(denial(truth.formula), truth.needs)
+
+    def _weak(self, op: str, left: Expr, right: Expr, env: Env) -> Truth:
+        holds = self.ledger.at_least_zero
+        small, large = (left, right) if op == "<=" else (right, left)
+
+        def label(left: Expr, right: Expr) -> Label:
+            return lambda true: f"{shown(left, env)} {op if true else _DENIED[op]} {shown(right, env)}"
+
+        in_squares = label(*(Binary("^", side, integer(2)) for side in (left, right)))
+        if _is_length(small) and _is_length(large):
+            short, long = self.measured(small, env), self.measured(large, env)
+            self._measured += short, long
+            gap = self.dot(long, long) - self.dot(short, short)
+            return Truth(holds(gap, in_squares), gap.needs)
+        for length, bound, direction in ((small, large, 1), (large, small, -1)):
+            # A length against a plain bound is compared in squares, which are linear in inner products.
+            if _is_length(length) and self._is_plain(limit := self.value(bound, env)):
+                vector = self.measured(length, env)
+                self._measured.append(vector)
+                gap = (limit * limit - self.dot(vector, vector)) * direction
+                squares = holds(gap, in_squares)
+                formula: Formula = (
+                    both(holds(limit), squares) if direction == 1 else either(holds(-limit), squares)
+                )
+                return Truth(formula, gap.needs)
+        if isinstance(small, Binary) and _is_length(small.left) and self._is_plain(self.value(large, env)):
+            self._measured.append(self.measured(small.left, env))
+        gap = self.value(large, env) - self.value(small, env)
+        return Truth(holds(gap, label(left, right)), gap.needs)
+
+    def _is_plain(self, value: Scalar) -> bool:
+        return not any(self.ledger.table.symbols[symbol].rank for symbol in value.symbols)
+
+    # The run
+
+    def value(self, expr: Expr, env: Env) -> Any:
+        oracles = self.oracles
+        match expr:
+            case Call("value" | "grad" | "prox" as kind, (head, *args)):
+                index = self.index(head.index, env) if isinstance(head, Element) else None
+                function = oracles.function(head.name if isinstance(head, Element) else text(head), index)
+                values = [self.value(arg, env) for arg in args[:2]]
+                if kind != "grad":
+                    answer = (oracles.value if kind == "value" else oracles.prox)(function, *values)
+                elif len(args) == 1:
+                    answer = oracles.gradient(function, values[0], self._asked(expr, env))
+                else:
+                    answer = oracles.inexact(
+                        function, values[0], values[1], len(args) == 3, self._asked(expr, env)
+                    )
+                return answer.needing(self._in_run(index) if index else ())
+            case Call("proj", (Name("X_star"), point)):
+                return oracles.nearest(self.value(point, env), self._asked(expr, env))
+            case Call("proj", (target, point)):
+                return self.sets.project(text(target), self.value(point, env))
+        return super().value(expr, env)
+
+    def _asked(self, expr: Expr, env: Env) -> Asked:
+        # In print, the value of an index may read like a parameter or an inner loop's variable.
+        marked = at_indices(expr, env, lambda index: Name(f"<{self.index(index, env)}>"))
+        return Asked(text(marked), self.term(expr, env), _scope(expr, env))
+
+    def measured(self, expr: Expr, env: Env) -> Any:
+        match expr:
+            case Call("dist", (point, Name("X_star"))):
+                vector = self.value(point, env)
+                return vector - self.oracles.nearest(vector)
+        return super().measured(expr, env)
+
+    def index(self, expr: Expr, env: Env) -> Any:
+        if isinstance(expr, Name):
+            return self.horizon if expr.id == "N" else env[expr.id]
+        return self.value(expr, env)
+
+    def named(self, name: str) -> Any:
+        if name in ("x_star", "f_star"):
+            return getattr(self.oracles, name)
+        if name not in self._values:
+            if name in self.constants:
+                self._values[name] = self._defined(
+                    name, self.value(self.constants[name], {}), name in self.spec.constants
+                )
+            else:
+                self._values[name] = self._unknown(name, name, self.spec.free[name].vector, NOTHING)
+        return self._values[name]
+
+    def _unknown(self, name: str, written: str, vector: bool, scope: Scope) -> Any:
+        if vector:
+            return self.ledger.vector(written, written, scope)
+        return self.ledger.symbol(written, lambda: Symbol(written, scope, self._signs.get(name, ANY)))
+
+    def _defined(self, written: str, value: Any, stated: bool) -> Any:
+        table = self.ledger.table
+        needs = self.granted(value.needs) if stated else value.needs
+        if isinstance(value, Scalar):
+            _ = value.terms  # reading them refuses huge numbers, which a recurrence may square at every step
+            return Scalar(table, value.num, value.den, needs)
+        if value.parts and len(str(value)) > len(written):
+            table.aliases[value.key] = written
+            if value.key == table.unit(atom := min(value.parts)).key:
+                table.atoms[atom] = Symbol(written, table.atoms[atom].scope)
+        return Vec(table, value.parts, needs)
+
+    def _in_run(self, index: Scalar, static: bool = False) -> Needs:
+        self.quantifiers.note(index)
+        last = self.horizon * 2 + limits.PAST_THE_RUN if static else self.horizon
+        return index.needs | requiring(*map(self.ledger.at_least_zero, (index, last - index)))
+
+    def element(self, name: str, index: Any) -> Any:
+        sequence = self.sequences.get(name)
+        needs = self._in_run(index, bool(sequence and sequence.static))
+        key = name, index.key, index.needs
+        if key not in self._values:
+            written = f"{name}[{str(index).replace(' ', '')}]"
+            member = self._member(name, written, index).needing(needs)
+            self._values[key] = self._defined(written, member, name in self.spec.sequences)
+        return self._values[key]
+
+    def _member(self, name: str, written: str, index: Scalar) -> Any:
+        sequence, fixed, holds = self.sequences.get(name), index.constant, self.ledger.at_least_zero
+        if sequence is None:
+            return self._unknown(name, written, self.spec.free[name].vector, index.scope)
+        if fixed is not None and fixed in sequence.initial:
+            return self.value(sequence.initial[int(fixed)], {})
+        if fixed is not None and fixed < sequence.first:
+            return self._unknown(name, written, sequence.vector, NOTHING)
+        ahead = (index - self.frontier).constant if self.frontier and fixed is None else fixed
+        if sequence.rule and (
+            not sequence.recursive or (ahead is not None and -(fixed is not None) < ahead <= WRITTEN_OUT)
+        ):
+            for earlier in range(sequence.first, int(fixed or 0) if sequence.recursive else 0):
+                self.element(name, self.number(earlier))  # in order, to keep the recursion shallow
+            member = self.value(sequence.rule, {"k": index - sequence.shift})
+            general = holds(index - sequence.first)
+            in_loop = index.symbols - self.horizon.symbols - (self.frontier or self.horizon).symbols
+            if in_loop and general != TRUE and len(sequence.initial) == sequence.first:
+                return self._by_cases(name, written, index, member)
+            return member.needing(requiring(general))
+        reached = holds(self.known - index) if sequence.rule else FALSE
+        return self._unknown(name, written, sequence.vector, index.scope).needing(requiring(reached))
+
+    def _by_cases(self, name: str, written: str, index: Scalar, member: Any) -> Any:
+        """In a loop that runs over the first members too, which override the rule."""
+        sequence = self.sequences[name]
+        for n in reversed(range(sequence.first)):
+            early, first = self.ledger.at_least_zero(-index + n), self.element(name, self.number(n))
+            if sequence.vector:
+                needs = only_if(early, first.needs, only_if(denial(early), member.needs, index.needs))
+                member = self._unknown(name, written, True, index.scope).needing(needs)
+            else:
+                sign = max(min(first.sign, member.sign), ANY)
+                member = self.scalars.choice(Truth(early, index.needs), first, member, written, sign)
+        return member
+
+    def loop(self, expr: Fold, env: Env) -> Loop:
+        names = free_names(expr)
+        outer = {name: value for name, value in env.items() if name in names}
+        terms: dict[Hashable, Any] = {}
+
+        def term(index: Scalar) -> Any:
+            if (key := (index.key, index.needs)) not in terms:
+                inner = {**outer, expr.var: index}
+                if expr.op == "all":
+                    truth = self.truth(expr.body, inner)
+                    terms[key] = Truth(truth.formula, truth.needs | index.needs)
+                else:
+                    terms[key] = self.value(expr.body, inner).needing(index.needs)
+            return terms[key]
+
+        start = self.index(expr.start, env)
+        return Loop(start, self.index(expr.stop, env) - start, term, _scope(expr, env))
+
+    def fold(self, expr: Fold, env: Env) -> Any:
+        loop = self.loop(expr, env)
+        if expr.op == "span":
+            return self.folds.span(loop, self._asked(expr, env))
+        return self.folds.argmax(loop) if expr.op == "argmax" else self.folds.fold(expr.op, loop, expr.vector)
+
+    def choice(self, expr: Expr, env: Env) -> Any:
+        assert isinstance(expr, Choice)
+        condition = self.truth(expr.condition, env)
+        for settled, branch in ((denial(condition.formula), expr.then), (condition.formula, expr.otherwise)):
+            if settled == FALSE:
+                return self.value(branch, env).needing(condition.needs)
+        return self.scalars.choice(condition, self.value(expr.then, env), self.value(expr.otherwise, env))
+
+    # The arithmetic
+
+    def number(self, value: Fraction | int) -> Scalar:
+        return self.ledger.table.number(value)
+
+    def divide(self, a: Any, b: Scalar) -> Any:
+        return a * self.ledger.inverse(b)
+
+    def power(self, base: Scalar, exponent: Scalar) -> Scalar:
+        return self.scalars.power(base, exponent)
+
+    def elementary(self, name: str, argument: Scalar) -> Scalar:
+        if name == "abs":
+            return self.scalars.larger(argument, -argument, f"abs({argument})")
+        if name == "sqrt":
+            return self.scalars.root(argument)
+        return self.scalars.log(argument) if name == "log" else self.scalars.exp(argument)
+
+    def extremum(self, op: str, values: list[Any]) -> Any:
+        found = values[0]
+        for value in values[1:]:
+            found = self.scalars.extremum(op, found, value)
+        return found
+
+    def norm(self, vector: Vec) -> Scalar:
+        return self.scalars.norm(vector)
+
+    def dot(self, a: Vec, b: Vec) -> Scalar:
+        return self.ledger.square(a).needing(b.needs) if a.key == b.key else self.ledger.dot(a, b)
+
+    def zero(self) -> Vec:
+        return Vec(self.ledger.table, {})
+
+    def basis(self, index: Scalar) -> Vec:
+        self.quantifiers.note(index)
+        return self.members.member(index)
+
+    def _asked_in_value(self, *_: Any, **__: Any) -> Any:
+        raise AssertionError("`value` asks the oracles itself, since an answer's scope depends on its term")
+
+    apply = grad = inexact_grad = project = prox = _asked_in_value
+
+
+def _is_length(expr: Expr) -> bool:
+    return isinstance(expr, Call) and expr.name in ("norm", "dist")
+
+
+def _scope(expr: Expr, env: Env) -> Scope:
+    return NOTHING.union(*(env[name].scope for name in free_names(expr) if name in env))
+
+
+def shown(expr: Expr, env: Mapping[str, Any]) -> str:
+    """`expr` with the values of its loop variables, or of a rule's points, written in."""
+    values: dict[str, Expr] = {}
+    for name in free_names(expr) & env.keys():
+        values[name] = Name(str(env[name]))
+        with suppress(LineError):
+            values[name] = parse(str(env[name]))
+    return text(substitute(expr, values))

@@ -1,0 +1,1 @@
+"""Accepts or rejects a certificate, in exact arithmetic. It imports no finder."""

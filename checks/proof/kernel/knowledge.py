@@ -1,0 +1,229 @@
+"""What is known in one obligation: its unknowns, and the facts about them.
+
+Every fact is true at every value of the loop positions, and even where a quantity is undefined:
+a fact that depends on a quantity's meaning has that quantity's needs as its premise.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from boundcheck.checks.proof.kernel.indices import contradictory, is_affine
+from boundcheck.checks.proof.kernel.logic import (
+    FALSE,
+    TRUE,
+    Formula,
+    Label,
+    Prop,
+    atom,
+    both,
+    conjuncts,
+    denial,
+    implies,
+    met,
+    scope_of,
+)
+from boundcheck.checks.proof.kernel.polynomials import (
+    NONNEGATIVE,
+    NOTHING,
+    POSITIVE,
+    Needs,
+    Scalar,
+    Scope,
+    Symbol,
+    Table,
+    Vec,
+)
+
+Quantity = TypeVar("Quantity", Scalar, Vec)
+GRAM, VALUE, SUM, CASE, POWER = 5, 4, 3, 2, 1  # ranks of symbols
+
+
+@dataclass(frozen=True)
+class Fact:
+    name: str
+    formula: Formula
+    trusted: bool  # a rule, as opposed to an assumption or something already proved
+    scope: Scope
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A statement: where its needs are met it is defined, and true exactly if the formula is."""
+
+    formula: Formula
+    needs: Needs = NOTHING
+
+    @property
+    def if_defined(self) -> Formula:
+        return implies(met(self.needs), self.formula)
+
+    @property
+    def and_defined(self) -> Formula:
+        return both(met(self.needs), self.formula)
+
+
+@dataclass(frozen=True)
+class Asked:
+    """A question with many answers. Two with one key are the same question in every run."""
+
+    key: str
+    name: str = ""
+    scope: Scope = NOTHING
+
+
+class Ledger:
+    def __init__(self, without: frozenset[str] = NOTHING) -> None:
+        self.table = Table()
+        self.without = without
+        self.facts: list[Fact] = []
+        self.bounds: list[Scalar] = []  # affine in the indices, and known to be at least 0
+        self.ranges: dict[Formula, Scalar] = {}  # the same, where a position's need is met
+        self.gram: dict[tuple[int, int], Scalar] = {}
+        self._stated: set[Formula] = set()
+        self._seen: set[Hashable] = set()
+        self._symbols: dict[Hashable, Scalar] = {}
+        self._atoms: dict[Hashable, Vec] = {}
+        self._props: dict[Hashable, Prop] = {}
+        self._decided: dict[Hashable, Formula | None] = {}
+        self._dots: dict[Hashable, Scalar] = {}
+
+    # Facts
+
+    def state(self, name: str, formula: Formula, *needs: Needs, trusted: bool = True) -> None:
+        if trusted and name in self.without:
+            return
+        premise = met(NOTHING.union(*needs))
+        for part in conjuncts(formula):
+            fact = implies(premise, part)
+            if fact != TRUE and fact not in self._stated:
+                self._stated.add(fact)
+                self.facts.append(Fact(name, fact, trusted, scope_of(fact)))
+
+    def first(self, *key: Hashable) -> bool:
+        """True once for each key."""
+        new = key not in self._seen
+        self._seen.add(key)
+        return new
+
+    def bound(self, value: Scalar) -> None:
+        """Take an inequality between indices, value >= 0, as given."""
+        self.state("range of the indices", self.at_least_zero(value), trusted=False)
+        self.bounds.append(value)
+        self._decided.clear()
+
+    # Unknowns. A key must determine the quantity, and a scope hold every position that it depends on.
+
+    def symbol(self, key: Hashable, make: Callable[[], Symbol]) -> Scalar:
+        if key not in self._symbols:
+            self._symbols[key] = self.table.symbol(make())
+        return self._symbols[key]
+
+    def has_symbol(self, key: Hashable) -> bool:
+        return key in self._symbols
+
+    def vector(self, key: Hashable, name: str, scope: Scope) -> Vec:
+        if key not in self._atoms:
+            self._atoms[key] = self.table.atom(name, scope)
+        return self._atoms[key]
+
+    def prop(self, key: Hashable, name: str, scope: Scope) -> Prop:
+        return self._props.setdefault(key, Prop(len(self._props), name, scope))
+
+    # Arithmetic
+
+    def bare(self, value: Quantity) -> Quantity:
+        """The rational function as it stands, whatever it came from: it needs only its denominators."""
+        parts = value.parts.values() if isinstance(value, Vec) else [value]
+        needs = NOTHING.union(*(self._nonzero_factors(part.den) for part in parts))
+        if isinstance(value, Vec):
+            return Vec(self.table, value.parts, needs)
+        return Scalar(self.table, value.num, value.den, needs)
+
+    def _nonzero_factors(self, factors: Iterable[int]) -> Needs:
+        return requiring(*(denial(self.is_zero(self.table.factors[factor])) for factor in factors))
+
+    def inverse(self, value: Scalar) -> Scalar:
+        if value.is_zero:
+            return value.needing([FALSE])
+        inverse = value.inverse()
+        return inverse.needing(self._nonzero_factors(inverse.den))
+
+    def dot(self, a: Vec, b: Vec) -> Scalar:
+        if (a.key, b.key) not in self._dots:
+            total = self.table.number(0)
+            for first, scale in a.parts.items():
+                row = self.table.number(0)
+                for second, other in b.parts.items():
+                    row += other * self.inner(first, second)
+                total += scale * row
+            self._dots[a.key, b.key] = self._dots[b.key, a.key] = total
+        return self._dots[a.key, b.key].needing(a.needs | b.needs)
+
+    def inner(self, first: int, second: int) -> Scalar:
+        pair = min(first, second), max(first, second)
+        if pair not in self.gram:
+            a, b = (self.table.atoms[one] for one in pair)
+            name = f"norm({a.name})^2" if first == second else f"dot({a.name}, {b.name})"
+            self.gram[pair] = self.table.symbol(
+                Symbol(name, a.scope | b.scope, int(first == second), rank=GRAM)
+            )
+        return self.gram[pair]
+
+    def square(self, vector: Vec) -> Scalar:
+        """The squared norm, with the fact that it is not negative."""
+        if self.first("square", vector.key):
+            bare = self.bare(vector)
+            value = self.dot(bare, bare)
+            self.state(
+                "square", self.at_least_zero(value, labelled(lambda: f"norm({vector})^2")), value.needs
+            )
+        return self.dot(vector, vector)
+
+    # Comparisons. Each is right wherever the needs of its argument are met.
+
+    def at_least_zero(self, value: Scalar, label: Label | None = None) -> Formula:
+        for factor, power in value.den.items():
+            if power % 2 and self.table.factors[factor].sign <= 0:
+                value = value * self.table.factors[factor] ** (power + 1)
+        if value.sign >= NONNEGATIVE or value.sign == -POSITIVE:
+            return TRUE if value.sign > 0 else FALSE
+        if is_affine(value):
+            key = value.key, value.needs
+            if key not in self._decided:
+                known = self.bounds + [self.ranges[need] for need in value.needs if need in self.ranges]
+                holds = contradictory([*known, -value - 1])
+                self._decided[key] = TRUE if holds else FALSE if contradictory([*known, value]) else None
+            if (decided := self._decided[key]) is not None:
+                return decided
+        return atom(value, label)
+
+    def above_zero(self, value: Scalar) -> Formula:
+        return denial(self.at_least_zero(-value))
+
+    def is_zero(self, value: Scalar) -> Formula:
+        return both(self.at_least_zero(value), self.at_least_zero(-value))
+
+    def vanishes(self, vector: Vec) -> Formula:
+        return self.at_least_zero(-self.square(vector))
+
+    def is_nonnegative(self, value: Scalar) -> bool:
+        return self.at_least_zero(value) == TRUE
+
+
+def requiring(*conditions: Formula) -> Needs:
+    return frozenset(part for condition in conditions for part in conjuncts(condition))
+
+
+def only_if(test: Formula, needs: Needs, anyway: Needs) -> Needs:
+    """The needs of a part that is evaluated only where `test` holds, beside those that stand anyway."""
+    return anyway | requiring(implies(test, met(needs - anyway)))
+
+
+def compatible(*scopes: Scope) -> bool:
+    """Facts that tie two different loops together are never summed, so they are not worth stating."""
+    return len(set(scopes) - {NOTHING}) <= 1
+
+
+def labelled(left: Callable[[], str], right: Callable[[], str] = lambda: "0") -> Label:
+    return lambda holds: f"{left()} {'>=' if holds else '<'} {right()}"

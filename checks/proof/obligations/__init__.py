@@ -1,0 +1,1 @@
+"""What must be shown for a claim to hold at every horizon."""

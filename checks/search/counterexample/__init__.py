@@ -1,0 +1,1 @@
+"""Turns a run that breaks the claim into a small witness."""

@@ -1,0 +1,34 @@
+"""The instances that a person would try first: |x| from x[0] = 1, and that with one number changed."""
+
+from collections.abc import Iterator, Mapping
+
+from boundcheck.checks.parameters.ranges import INSIDE
+from boundcheck.checks.search.instances.recipes import SIZE, Gene, Recipe
+from boundcheck.checks.search.instances.search_plan import Plan
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
+
+_MOST = 16  # changes that are tried
+
+
+def plain_failure(plan: Plan) -> Outcome | None:
+    """The first of them that breaks the claim. Random runs seldom have only one constant that is slack."""
+    plainest = attempt(plan, Recipe(None, {"slack": 1}))
+    if not isinstance(plainest, Outcome):
+        return None
+    if plainest.broken:
+        return plainest
+    for change in list(_changes(plan, plainest.genes))[:_MOST]:
+        found = attempt(plan, plainest.recipe.changed(change))
+        if isinstance(found, Outcome) and found.broken:
+            return found
+    return None
+
+
+def _changes(plan: Plan, genes: Mapping[str, Gene]) -> Iterator[dict[str, float]]:
+    """Each parameter off the end of its range, then each scale doubled and halved."""
+    for name in plan.spec.params:
+        if (key := f"{name} end") in genes:
+            yield {key: genes[key].options.index(INSIDE)}
+    for key, gene in genes.items():
+        if gene.kind == SIZE and key.endswith(("height factor", " reach")):
+            yield from ({key: 2.0}, {key: 0.5})

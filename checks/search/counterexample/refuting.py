@@ -1,0 +1,70 @@
+"""Turns runs that break a claim in floats into a small witness that the verifier accepts."""
+
+from dataclasses import dataclass, field
+from operator import attrgetter
+
+from boundcheck.checks.parameters.ranges import Rounding
+from boundcheck.checks.result import Violation, Witness
+from boundcheck.checks.search.counterexample.shrinking import shrink
+from boundcheck.checks.search.counterexample.writing import described, witness_data
+from boundcheck.checks.search.instances.search_plan import Plan
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.witness.model import NoViolationError, RejectedError
+from boundcheck.checks.witness.verify import certify
+
+# Coarse first, for short numbers. A constant that only touches an irrational bound cannot be certified.
+_ROUNDINGS = (Rounding(0.05), Rounding(1e-3), Rounding(1e-3, ties=False), Rounding(1e-8, ties=False))
+_SHRUNK, _VERIFIED = 3, 12  # how many failing runs are shrunk, and how many are tried as they are
+
+
+@dataclass(frozen=True)
+class Evidence:
+    witness: Witness | None = None
+    violations: list[Violation] = field(default_factory=list)
+    doubt: str = ""
+
+
+def words_for(outcome: Outcome, data: Witness | None = None) -> str:
+    families = [family.name for family in outcome.instance.families.values()]
+    return described(outcome.trial, data or witness_data(outcome.trial), families)
+
+
+def refute(plan: Plan, suspects: list[Outcome]) -> Evidence:
+    """The witness is shrunk from one of the first suspects. The largest violation is kept beside it."""
+    broken = [outcome for outcome in suspects if outcome.broken]
+    largest = sorted(broken, key=lambda outcome: -outcome.broken.score if outcome.broken else 0)
+    rejections: list[str] = []
+    for n, start in enumerate((broken or suspects)[:_VERIFIED]):
+        fails = attrgetter("broken" if start.broken else "suspect")
+        trail = shrink(plan, start, fails) if n < _SHRUNK else [start]
+        # Not only the simplest: short numbers can make ties that intervals cannot decide.
+        for outcome in [*trail[:0:-1][:: 1 + len(trail) // 4], start]:
+            found = _certified(plan, outcome, _ROUNDINGS)
+            if isinstance(found, tuple):
+                witness, violation = found
+                others = [_certified(plan, other, _ROUNDINGS[1:]) for other in largest[:1]]
+                more = [other[1] for other in others if isinstance(other, tuple) and other[1] != violation]
+                return Evidence(witness, [violation, *more])
+        # Where exact arithmetic finds the claim true, or the run undefined, the floats were at fault.
+        if start.broken and not isinstance(found, NoViolationError):
+            rejections.append(f"the claim fails in floating point on {words_for(start)}, but {found}")
+    return Evidence(doubt=rejections[0] if rejections else "")
+
+
+def _certified(
+    plan: Plan, outcome: Outcome, roundings: tuple[Rounding, ...]
+) -> tuple[Witness, Violation] | Exception:
+    """A verified witness, or why the one nearest to the run was rejected."""
+    reasons: list[Exception] = []
+    seen = []
+    for rounding in (*roundings, None):
+        rounded = attempt(plan, outcome.recipe, rounding) if rounding else outcome
+        if isinstance(rounded, Outcome) and rounded.suspect:
+            try:
+                if (data := witness_data(rounded.trial)) not in seen:
+                    seen.append(data)
+                    return certify(plan.spec, data, words_for(rounded, data))
+            except (RejectedError, OverflowError) as error:
+                if rounding or not reasons:
+                    reasons.append(error)
+    return reasons[-1]

@@ -1,0 +1,64 @@
+"""Makes a failing instance one that a person can check by hand, a gene at a time."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from boundcheck.checks.search.instances.instance import DIMENSIONS
+from boundcheck.checks.search.instances.recipes import AXIS, CHOICE, SIZE, Gene, digits
+from boundcheck.checks.search.instances.search_plan import Plan
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
+
+_STEPS = 2_000  # of the method, over all the attempts
+_FIRST = ("horizon", "dimension", "family", "length", "height", "shifted", "flat", "slack")
+_SIZES = (1.0, 2.0, 0.5, 3.0, 4.0, 0.25, 10.0, 0.1)
+_SIGNED = (0.0, 1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
+
+
+def shrink(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> list[Outcome]:
+    """Ever simpler outcomes that fail, beginning with `start`."""
+    trail, budget = [start], _STEPS + 10 * start.trial.horizon
+    for _ in range(3):
+        reached = len(trail)
+        for key in sorted(trail[-1].genes, key=_urgency):
+            for change in _changes(trail[-1].genes, key):
+                if (budget := budget - trail[-1].trial.horizon - 3) < 0:
+                    return trail
+                found = attempt(plan, trail[-1].recipe.changed(change))
+                if isinstance(found, Outcome) and found.recipe != trail[-1].recipe and fails(found):
+                    trail.append(found)
+                    break
+        if len(trail) == reached:
+            break
+    return trail
+
+
+def _urgency(key: str) -> int:
+    return next((n for n, word in enumerate(_FIRST) if key.endswith(word)), len(_FIRST))
+
+
+def _changes(genes: Mapping[str, Gene], key: str) -> Iterator[dict[str, float]]:
+    if key not in genes:
+        return
+    yield from ({key: value} for value in _simpler(genes[key]))
+    if key == "dimension" and (last := DIMENSIONS[int(genes[key].value)] - 1):
+        # That drops the last coordinate, which may be the one that matters: let it replace another.
+        ending = {
+            name.removesuffix(str(last)): gene.value
+            for name, gene in genes.items()
+            if name.endswith(f"{AXIS}{last}")
+        }
+        for axis in range(last):
+            yield {f"{stem}{axis}": value for stem, value in ending.items()} | {key: DIMENSIONS.index(last)}
+
+
+def _simpler(gene: Gene) -> Iterator[float]:
+    if gene.kind == CHOICE:
+        earlier = gene.options[: gene.options.index(gene.options[int(gene.value)])]
+        yield from [n for n, option in enumerate(earlier) if earlier.index(option) == n][:4]
+        return
+    plain = _SIZES if gene.kind == SIZE else _SIGNED
+    if gene.value in plain:
+        yield from plain[: min(plain.index(gene.value), 3)]
+        return
+    nearest = min(plain, key=lambda value: abs(value - gene.value))
+    rounded = (*plain[:3], nearest, digits(gene.value, 1), digits(gene.value, 2))
+    yield from (value for value in dict.fromkeys(rounded) if value != gene.value)

@@ -1,0 +1,80 @@
+"""Writes a run in floats as the data of an explicit witness, and describes it in words."""
+
+from dataclasses import MISSING, fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+from boundcheck.checks.arithmetic.rationals import near
+from boundcheck.checks.result import Witness
+from boundcheck.checks.search.trial.float_run import Trial
+from boundcheck.checks.witness.explicit_model import ExplicitModel
+from boundcheck.checks.witness.model import RejectedError
+from boundcheck.checks.witness.reading import FUNCTIONS, SETS, TERMS
+
+_KINDS = {kind: name for name, kind in (FUNCTIONS | SETS | TERMS).items()}
+_WORDS = 160  # characters of formulas in a description; past that, the names of the families
+
+
+def fraction(value: float) -> Fraction:
+    """The number that a float stands for: genes are short decimals, and so are their sums and products."""
+    short, decimal = near(value, 1e-13), Fraction(f"{value:.12g}")
+    is_long = short.denominator * abs(short.numerator) > 10**8
+    return decimal if is_long and abs(decimal - Fraction(value)) <= 1e-14 * abs(value) else short
+
+
+def _written(value: Any) -> Any:
+    if is_dataclass(value):
+        record = {"kind": _KINDS[type(value)]} if type(value) in _KINDS else {}
+        for field in fields(value):
+            part = getattr(value, field.name)
+            unused = part == [] and field.default_factory is not MISSING
+            at_zero = field.name in ("centre", "core", "tilt") and not any(part)
+            if not (unused or at_zero or part == field.default):
+                record[field.name] = _written(part)
+        return record
+    if isinstance(value, dict):
+        return {key: _written(part) for key, part in value.items()}
+    if isinstance(value, float | int):
+        exact = fraction(value)
+        return exact.numerator if exact.denominator == 1 and abs(exact) < 2**53 else str(exact)
+    return [_written(part) for part in value]
+
+
+def witness_data(trial: Trial) -> Witness:
+    spec, instance = trial.spec, trial.instance
+    if spec.objective:
+        trial.named("x_star")
+    answers = {term: reply.answer for term, reply in trial.replies.items() if reply.answer}
+    tables = {
+        "params": {name: trial.params[name] for name in spec.params},
+        "points": trial.points,
+        "functions": {name: f if spec.functions[name] else f[0] for name, f in instance.functions.items()},
+        "sets": dict(instance.sets),
+        "answers": {
+            term: one for term, one in answers.items() if any(one.lean or ()) or one.push or one.towards
+        },
+        "spans": trial.spans,
+    }
+    head = {"model": "explicit", "N": trial.horizon, "dimension": trial.dimension}
+    return head | {key: _written(table) for key, table in tables.items() if table}
+
+
+def described(trial: Trial, data: Witness, families: list[str]) -> str:
+    """The functions, sets, points and parameters, in one line."""
+    try:
+        formulas = ExplicitModel(trial.spec, data).describe()
+    except (RejectedError, ArithmeticError):
+        formulas = families
+    if sum(map(len, formulas)) > _WORDS:
+        formulas = [f"{' and '.join(families) or 'an instance'} in dimension {trial.dimension}"]
+    values = {**data.get("points", {}), **data.get("params", {})}
+    numbers = [f"{name} = {_shown(value)}" for name, value in values.items()]
+    horizon = [f"N = {trial.horizon}"] * trial.spec.has_horizon
+    return ", ".join([*formulas, *numbers[:9], *["…"] * (len(numbers) > 9), *horizon])
+
+
+def _shown(value: Any) -> str:
+    if not isinstance(value, list):
+        return str(value) if len(str(value)) < 12 else f"{float(Fraction(value)):.6g}"
+    parts = [*map(_shown, value[:5]), *["…"] * (len(value) > 5)]
+    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"

@@ -1,0 +1,167 @@
+"""Compares each step of an implementation with the method lines, from its own iterates and answers."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from boundcheck.checks.arithmetic.floats import ROUNDING, length
+from boundcheck.checks.parameters.fitting import failing
+from boundcheck.checks.result import Mismatch
+from boundcheck.checks.search.implementation.calling import (
+    Implementation,
+    Oracle,
+    ProtocolError,
+    Returned,
+    arguments,
+    call,
+)
+from boundcheck.checks.search.trial.attempts import floating
+from boundcheck.checks.search.trial.claims import is_broken, readings
+from boundcheck.checks.search.trial.float_run import Reply, Trial
+from boundcheck.theorems.evaluate import Function
+
+_ULPS = 16  # roundings that one step may add up
+_SHAKES = 8  # in opposite pairs, since a clipped step moves one way only
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An implementation, and the functions that `oracle.grad` and `oracle.prox` stand for."""
+
+    run: Implementation
+    differentiated: str
+    simple: str | None
+
+
+class _Replay(Trial):
+    """The method lines, with the implementation's iterates as x and the answers that it was given."""
+
+    def __init__(self, trial: Trial, returned: Returned, replies: list[Reply]) -> None:
+        super().__init__(trial.plan, trial.instance)
+        self.params = trial.params
+        self.known.update({("x", k): x for k, x in enumerate(returned.iterates)})
+        self.error = max(_ULPS * returned.precision, ROUNDING)
+        self._start = length(returned.iterates[0])
+        # Of questions that repeat at once, one is kept.
+        keys = [(reply.function, reply.point.tobytes()) for reply in replies]
+        self._asked = [reply for n, reply in enumerate(replies) if not n or keys[n] != keys[n - 1]]
+        self._last = 0
+
+    def _recorded(self, function: Function, point: Any) -> Reply | None:
+        """The answer at the nearest point that differs from this one by rounding. Questions come in order."""
+        reach = 4 * self.error * (self._last + 1) * (length(point) + self._start)
+        everywhere = range(len(self._asked))
+        for positions in (everywhere[self._last : self._last + 4], everywhere):
+            # Of two that are as near, the later one has not been used yet.
+            distance, _, position = min(
+                (
+                    (math.hypot(*(self._asked[n].point - point)), n == self._last, n)
+                    for n in positions
+                    if self._asked[n].function == function and np.isfinite(self._asked[n].point).all()
+                ),
+                default=(math.inf, False, 0),
+            )
+            if distance <= reach:
+                self._last = position
+                return self._asked[position]
+        return None
+
+    def grad(self, function: Function, point: Any, at: str, term: str) -> Any:
+        if term not in self.replies and (reply := self._recorded(function, point)):
+            self.replies[term] = reply._replace(point=point)
+        return super().grad(function, point, at, term)
+
+    def inexact_grad(
+        self, function: Function, point: Any, at: str, term: str, delta: float, on_set: bool
+    ) -> Any:
+        return self.grad(function, point, at, term)
+
+    def expected(self, k: int) -> Any:
+        sequence = self.spec.sequences["x"]
+        assert sequence.rule is not None
+        if k in sequence.initial:
+            return self.value(sequence.initial[k], {})
+        return self.value(sequence.rule, {"k": k - sequence.shift})
+
+    def leeway(self, k: int, expected: Any) -> float:
+        """How far rounding could move step k: far, if it divides a difference of values by a small slope."""
+        spread = 0.0
+        for seed in range(_SHAKES):
+            with self.shaken(seed // 2, self.error * (-1) ** seed):
+                self.known = {key: x for key, x in self.known.items() if key[0] == "x" and type(key) is tuple}
+                self._reached = {}
+                spread = max(spread, length(self.expected(k) - expected))
+        return 4 * spread
+
+    def bound_broke(self) -> bool | None:
+        """None if the run that came leaves the assumptions, or the claim is not defined on it."""
+        try:
+            if not failing(self, self.plan.conditions):
+                return any(is_broken(self, reading, max(self.error, 1e-11)) for reading in readings(self))
+        except ArithmeticError:
+            pass
+        return None
+
+
+def compare(subject: Subject, trial: Trial) -> Mismatch | None:
+    """The mismatch has no `instance` yet, and its message continues "the implementation ..."."""
+    oracle = Oracle(trial, subject.differentiated, subject.simple)
+    planned = trial.iterates()
+    try:
+        returned = call(subject.run, oracle, planned[0], trial.horizon, arguments(subject.run, trial))
+    except ProtocolError as error:
+        if error.cause == "raised" and _strayed_to_zero(trial, oracle):
+            return None
+        return Mismatch(error.cause, "", message=str(error))
+    with floating():
+        replay = _Replay(trial, returned, oracle.replies)
+        mismatch = _first_departure(replay, returned, planned[0], oracle)
+        if mismatch and mismatch.cause != "not finite":
+            return replace(mismatch, bound_broke=replay.bound_broke())
+    return mismatch
+
+
+def _strayed_to_zero(trial: Trial, oracle: Oracle) -> bool:
+    """Whether rounding took it to a zero subgradient that the method lines did not meet."""
+    met = any(not reply.gradient.any() for reply in trial.replies.values())
+    return not met and bool(oracle.replies) and not oracle.replies[-1].gradient.any()
+
+
+def _first_departure(replay: _Replay, returned: Returned, x0: Any, oracle: Oracle) -> Mismatch | None:
+    # Squares of numbers outside this range overflow or vanish in a short type.
+    limit = 1e150 if returned.precision < 1e-10 else 1e17 if returned.precision < 1e-5 else 200.0
+    size = 0.0
+    for k, came in enumerate(returned.iterates):
+        try:
+            expected = replay.expected(k) if k else x0
+            if not np.isfinite(expected).all():
+                return None
+            size = max(size, length(expected))
+            finite = bool(np.isfinite(came).all())
+            gap = math.hypot(*(came - expected)) if finite else math.inf
+            if gap <= replay.error * size or (k and finite and gap <= replay.leeway(k, expected)):
+                continue
+        except ArithmeticError:  # the method lines stop here, as at a zero subgradient
+            return None
+        slopes = [math.hypot(*reply.gradient) for reply in oracle.replies[:k]]
+        if size > limit or any(slope > limit or 0 < slope < 1 / limit for slope in slopes):
+            return None
+        if not finite:
+            return Mismatch(
+                "not finite", "", k, expected.tolist(), message=f"returned x[{k}] = {_shown(came)}"
+            )
+        message = f"returned x[{k}] = {_shown(came)}, where the method lines give {_shown(expected)}"
+        # An iterate that repeats the last good one, as after an early stop, was not overwritten.
+        aliased = k in returned.shared and k - 1 not in returned.shared
+        if aliased:
+            message += ": its iterates share one array, so append a copy of each"
+        cause = "aliased iterates" if aliased else "departs"
+        return Mismatch(cause, "", k, expected.tolist(), came.tolist(), message=message)
+    return None
+
+
+def _shown(point: Any) -> str:
+    written = ", ".join(f"{t:.9g}" for t in point[:6]) + ", …" * (len(point) > 6)
+    return written if len(point) == 1 else f"({written})"

@@ -1,0 +1,105 @@
+"""Checks an implementation on the searches' instances, and reports the simplest that it fails."""
+
+from dataclasses import replace
+
+from boundcheck.checks.parameters.ranges import Rounding
+from boundcheck.checks.result import Mismatch, Witness
+from boundcheck.checks.search.counterexample.refuting import words_for
+from boundcheck.checks.search.counterexample.shrinking import shrink
+from boundcheck.checks.search.implementation.calling import Implementation
+from boundcheck.checks.search.implementation.comparison import Subject, compare
+from boundcheck.checks.search.implementation.witnessed import trial_of
+from boundcheck.checks.search.instances.search_plan import Plan, plan_for
+from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.methods import REGISTRY
+from boundcheck.theorems.errors import Place, SpecError, suggestion
+from boundcheck.theorems.loading.resolving import function_name
+from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.tree import Call, Fold, walk
+
+
+def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | None:
+    """The user's code, else the method that the spec names. Raises SpecError if no comparison is possible."""
+    place = Place(spec.path or spec.id)
+    if implementation is None:
+        if spec.implementation is None:
+            return None
+        if spec.implementation not in REGISTRY:
+            fix = suggestion(spec.implementation, REGISTRY) or ": give your own code with `--implementation`"
+            raise SpecError(place, f"no method is registered as `{spec.implementation}`{fix}")
+        implementation = REGISTRY[spec.implementation]
+    nodes = [node for line in spec.method for node in walk(line.right)]
+    differentiated, simple = (
+        sorted(
+            {function_name(node.args[0]) for node in nodes if isinstance(node, Call) and node.name == name}
+        )
+        for name in ("grad", "prox")
+    )
+    if "x" not in spec.sequences or spec.sequences["x"].rule is None:
+        raise SpecError(
+            place, "an implementation is compared with a line `x[k+1] = ...`, and this spec has none"
+        )
+    if len(differentiated) > 1 or len(simple) > 1 or not differentiated + simple:
+        raise SpecError(
+            place, "to check an implementation, the method must take `grad` or `prox` of one function"
+        )
+    if any(isinstance(node, Fold) and node.op == "span" for node in nodes):
+        raise SpecError(place, "`span` leaves the steps open, so no implementation can be compared with them")
+    return Subject(implementation, (differentiated + simple)[0], simple[0] if simple else None)
+
+
+class Auditor:
+    """Of the runs that fail, it keeps the shortest; one that also breaks the bound comes first."""
+
+    def __init__(self, plan: Plan, subject: Subject) -> None:
+        self.plan, self.subject = plan, subject
+        self.failures: list[tuple[Outcome, Mismatch]] = []
+
+    def audit(self, outcome: Outcome) -> None:
+        if found := compare(self.subject, outcome.trial):
+            self.failures.append((outcome, found))
+
+    def mismatch(self) -> Mismatch | None:
+        if not self.failures:
+            return None
+        start, first = min(
+            self.failures,
+            key=lambda pair: (not pair[1].bound_broke, pair[0].trial.horizon, pair[0].trial.dimension),
+        )
+        latest = start, first
+
+        def fails(outcome: Outcome) -> bool:
+            nonlocal latest
+            found = compare(self.subject, outcome.trial)
+            if found and found.cause == first.cause and (found.bound_broke or not first.bound_broke):
+                latest = outcome, found
+            return latest[0] is outcome
+
+        shrink(self.plan, start, fails)
+        if isinstance(rounded := attempt(self.plan, latest[0].recipe, Rounding(0.05)), Outcome):
+            fails(rounded)
+        return _placed(latest[1], words_for(latest[0]))
+
+
+def auditor_for(plan: Plan, implementation: Implementation | None) -> Auditor | None:
+    subject = subject_for(plan.spec, implementation)
+    return Auditor(plan, subject) if subject else None
+
+
+def _placed(mismatch: Mismatch, instance: str) -> Mismatch:
+    broke = " The bound broke too." * bool(mismatch.bound_broke)
+    where = f" On {instance}." * (mismatch.cause != "wrong signature")
+    return replace(
+        mismatch, instance=instance, message=f"the implementation {mismatch.message}.{where}{broke}"
+    )
+
+
+def run_on_witness(
+    spec: Spec, witness: Witness, implementation: Implementation | None = None
+) -> Mismatch | None:
+    """Compare the implementation with the method lines on a verified witness, if that is explicit."""
+    subject = subject_for(spec, implementation)
+    if subject is None or witness["model"] != "explicit":
+        return None
+    found = compare(subject, trial_of(plan_for(spec, "quick"), witness))
+    return _placed(found, witness["instance"]) if found else None

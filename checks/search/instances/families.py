@@ -1,0 +1,142 @@
+"""The families of functions that instances are drawn from. Their classes follow from their constants."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from boundcheck.checks.arithmetic.points import Point
+from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge, Spline, Term
+from boundcheck.checks.search.instances.recipes import AXIS, Genes, digits
+
+
+@dataclass(frozen=True)
+class Mould:
+    """The genes of one function, and the scales that it is cast at."""
+
+    genes: Genes
+    key: str
+    dimension: int
+    length: float
+    height: float
+
+    def size(self, name: str) -> float:
+        return self.genes.size(f"{self.key} {name}")
+
+    def weights(self, name: str, degree: int) -> Point:
+        """Of a term that is homogeneous of that degree. Equal weights make the most constants tight."""
+        scale = self.size(name) * self.height / self.length**degree
+        if self.dimension == 1 or not self.genes.chance(f"{self.key} {name} uneven", 2):
+            return [scale] * self.dimension
+        return [scale, *(scale * self.size(f"{name} {AXIS}{i}") for i in range(1, self.dimension))]
+
+
+def _l1(mould: Mould) -> Term:
+    return L1(mould.weights("l1", 1))
+
+
+def _l2(mould: Mould) -> Term:
+    return L2(mould.weights("l2", 1))
+
+
+def _max(mould: Mould) -> Term:
+    return LInfinity(mould.weights("max", 1))
+
+
+def _quadratic(mould: Mould) -> Term:
+    return Spline(mould.weights("quadratic", 2))
+
+
+def _cubic(mould: Mould) -> Term:
+    return Cubic(mould.weights("cubic", 3))
+
+
+def _huber(mould: Mould) -> Term:
+    return Spline(mould.weights("quadratic", 2), [[mould.length * mould.size("knot") / 4, 0.0]])
+
+
+def _two_curvatures(mould: Mould) -> Term:
+    knots = [[mould.length * mould.size("knot") / 2, mould.size("curvature")]]
+    return Spline(mould.weights("quadratic", 2), knots)
+
+
+def _dent(fall: float, *, bounded_slope: bool = False) -> Callable[[Mould], Term]:
+    """A spline with a concave stretch, along which its slope loses up to `fall` times its value."""
+
+    def term(mould: Mould) -> Term:
+        knot, concavity = mould.length * mould.size("knot") / 4, mould.size("concavity")
+        width = digits(fall * min(1.0, mould.size("fall")) / concavity, 2)
+        last = 0.0 if bounded_slope else mould.size("curvature")
+        return Spline(mould.weights("quadratic", 2), [[knot, -concavity], [knot * (1 + width), last]])
+
+    return term
+
+
+def _ridge(mould: Mould) -> Term:
+    genes, key, slope = mould.genes, mould.key, mould.height / mould.length
+    pieces = range(genes.choice(f"{key} pieces", (2, 3, 4, 6)))
+    dropped = [genes.chance(f"{key} piece {j} dropped", 2) for j in pieces]
+    return Ridge(
+        [genes.direction(f"{key} piece {j}", mould.dimension, slope) for j in pieces],
+        [mould.height * mould.size(f"drop {j}") / 4 if dropped[j] else 0.0 for j in pieces],
+    )
+
+
+def _coordinates(mould: Mould) -> Term:
+    """Nemirovski's function: a subgradient reveals one coordinate at a time."""
+    slope, axes = mould.size("max") * mould.height / mould.length, range(mould.dimension)
+    return Ridge([[slope * (i == j) for i in axes] for j in axes], [0.0] * mould.dimension)
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    terms: tuple[Callable[[Mould], Term], ...]
+    rises: tuple[float, ...] = ()  # the typical slopes of φ after its first, which is 1
+    wants_dimensions: bool = False  # it is hardest with a dimension for each step
+
+    def __repr__(self) -> str:
+        return self.name
+
+    @property
+    def traps(self) -> bool:
+        """Whether a run can come to rest above the minimum."""
+        return any(rise <= 0 for rise in self.rises)
+
+    def bends(self, mould: Mould) -> list[list[float]]:
+        """Each slope stays on its side of 0 and of 1, so that a family is in a class always or never."""
+        bends, level, height, rise = [], 0.0, 0.0, 1.0
+        for n, typical in enumerate(self.rises):
+            width = mould.height * mould.size(f"bend {n}") / 2
+            width = min(width, digits(0.8 * height / -rise, 1) / 2) if rise < 0 else width
+            level, height = level + width, height + rise * width
+            rise = digits(typical * mould.size(f"rise {n}"), 2) if abs(typical) != 1 else typical
+            rise = min(rise, 0.9) if typical < 1 else max(rise, 1.1) if typical > 1 else rise
+            bends.append([level, rise])
+        return bends
+
+
+# The simplest come first: shrinking moves up the list.
+FAMILIES = (
+    Family("l1 norm", (_l1,)),
+    Family("quadratic", (_quadratic,)),
+    Family("affine", ()),
+    Family("Euclidean norm", (_l2,)),
+    Family("max norm", (_max,)),
+    Family("Huber", (_huber,)),
+    Family("l1 norm plus quadratic", (_l1, _quadratic)),
+    Family("largest coordinate", (_coordinates,), wants_dimensions=True),
+    Family("maximum of affine pieces", (_ridge,)),
+    Family("norm plus affine pieces", (_l2, _ridge)),
+    Family("affine pieces plus quadratic", (_ridge, _quadratic)),
+    Family("piecewise quadratic", (_two_curvatures,)),
+    Family("quadratic plus cubic", (_quadratic, _cubic)),
+    Family("norm with a shallow bottom", (_l2,), rises=(4.0,)),
+    Family("concave function of a norm", (_l2,), rises=(0.5,)),
+    Family("terraced l1 norm", (_l1,), rises=(0.25, 2.0)),
+    Family("terraced max norm", (_max,), rises=(2.0, 0.25)),
+    Family("capped norm", (_l2,), rises=(0.0,)),
+    Family("norm with a ring of local minima", (_l2,), rises=(-1.0, 1.0)),
+    Family("dented quadratic", (_dent(0.8),)),
+    Family("dented Huber", (_dent(0.8, bounded_slope=True),)),
+    Family("norm plus dented Huber", (_l2, _dent(0.8, bounded_slope=True))),
+    Family("quadratic with local minima", (_dent(1.4),)),
+)

@@ -1,0 +1,91 @@
+"""Which families can stand for a function of a spec, found by asking a member of each for its constants."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from boundcheck.checks.arithmetic.points import UnknownError
+from boundcheck.checks.explicit.constants import Setting, constant
+from boundcheck.checks.explicit.formulas import Bowl
+from boundcheck.checks.explicit.minimisers import minimisers
+from boundcheck.checks.explicit.regions import Box, Region
+from boundcheck.checks.parameters.conditions import Condition
+from boundcheck.checks.search.instances.families import FAMILIES, Family, Mould
+from boundcheck.checks.search.instances.recipes import Genes, Recipe
+from boundcheck.theorems.loading.resolving import function_name
+from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.tree import Call, Compare, Expr, Name, Num, free_names, is_inexact, walk
+
+
+class Candidate(NamedTuple):
+    family: Family
+    may_be_flat: bool  # it is still in the classes with a box of minimisers
+    on_a_line: bool  # it is in the classes in one dimension only
+
+    @property
+    def traps(self) -> bool:
+        """Whether a run can come to rest, or nearly, above the minimum."""
+        return self.family.traps or self.on_a_line
+
+
+def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candidate]:
+    """Empty if no family has the constants that the classes of the function need."""
+    nodes = [node for expr in spec.expressions() for node in walk(expr)]
+    tests = list(_class_tests(conditions, name))
+    found = []
+    for family in FAMILIES:
+        if name in spec.objective and len(spec.objective) > 1 and family.rises:
+            continue  # its minimiser could not be certified
+        if spec.objective == (name,) and not family.terms and "Q" not in spec.sets:
+            continue  # it would be constant
+        for dimension in (2, 1):
+            if _suits(spec, name, _member(family, 0.0, dimension), nodes, tests):
+                flat = _member(family, 0.5, dimension)
+                sound = not any(flat.faults().values()) and (
+                    name not in spec.objective or len(spec.objective) == 1
+                )
+                may_be_flat = sound and _suits(spec, name, flat, nodes, tests)
+                found.append(Candidate(family, may_be_flat, dimension == 1))
+                break
+    return found
+
+
+def _member(family: Family, core: float, dimension: int) -> Bowl:
+    mould = Mould(Genes(Recipe(0, {"f fall": 1.0, "f l2 uneven": 0})), "f", dimension, 1.0, 1.0)
+    terms = [term(mould) for term in family.terms]
+    return Bowl([0.0] * dimension, [core] * dimension, [0.0] * dimension, terms, family.bends(mould))
+
+
+def _class_tests(conditions: list[Condition], name: str) -> Iterator[tuple[str, bool]]:
+    """Each constant that is asked of the function, and whether it has to be positive."""
+    comparisons = [node for c in conditions for node in walk(c.statement) if isinstance(node, Compare)]
+    ordered = [(c.left, c.op, c.right) if "<" in c.op else (c.right, c.op, c.left) for c in comparisons]
+
+    def positive(expr: Expr) -> bool:
+        if isinstance(expr, Num):
+            return expr.value > 0
+        lower = [(small, op) for small, op, large in ordered if large == expr and isinstance(small, Num)]
+        return not isinstance(expr, Name) or any(len(op) == 1 or positive(small) for small, op in lower)
+
+    for small, _, large in ordered:
+        for node in (*walk(small), *walk(large)):
+            match node:
+                case Call("constant", (Name(known), function, *_)) if function_name(function) == name:
+                    yield known, node is large and positive(small)
+
+
+def _suits(spec: Spec, name: str, f: Bowl, nodes: list[Expr], tests: list[tuple[str, bool]]) -> bool:
+    ones = [1.0] * len(f.centre)
+    region = Box([-1.0] * len(ones), ones) if "Q" in spec.sets else Region()
+    setting = Setting(f, region, spec.objective == (name,))
+    asked = [node for node in nodes if isinstance(node, Call) and node.name in ("grad", "prox")]
+    asked = [node for node in asked if function_name(node.args[0]) == name]
+    if not (f.convex_inside and f.least_chord) and any(map(is_inexact, asked)):
+        return False
+    try:
+        if any(node.name == "prox" for node in asked):
+            f.prox(1.0, ones)
+        if spec.objective == (name,) and any("X_star" in free_names(expr) for expr in spec.expressions()):
+            minimisers([(f, None)], region, f.centre)
+        return all(constant(known, setting, lambda _: 1e-6) > 0 or not needed for known, needed in tests)
+    except UnknownError:
+        return False

@@ -1,0 +1,154 @@
+"""What is worked out once for a spec, before any instance of it is drawn."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from boundcheck.checks.parameters.conditions import Condition, conditions_of
+from boundcheck.checks.parameters.exact_values import Rough
+from boundcheck.checks.parameters.fitting import Fitter
+from boundcheck.checks.search.instances.membership import Candidate, candidates
+from boundcheck.checks.search.instances.units import Units, is_number
+from boundcheck.theorems import limits
+from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.tree import (
+    Binary,
+    Call,
+    Compare,
+    Element,
+    Expr,
+    Member,
+    Name,
+    Property,
+    conjuncts,
+    free_names,
+    integer,
+    walk,
+)
+
+# Steps beyond the least horizon. One that is listed twice is twice as likely.
+_FURTHER = {
+    "quick": (0, 0, 0, 1, 1, 2, 4, 9),
+    "default": (0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 4, 6, 9, 14, 19),
+    "thorough": (0, 0, 0, 1, 1, 2, 3, 4, 6, 9, 14, 19, 29, 49, 79, 119),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    spec: Spec
+    conditions: list[Condition]
+    claims: list[Expr]
+    fitter: Fitter
+    units: Units
+    powers: Mapping[str, tuple[float, float]]  # of length and height, in each parameter and free point
+    candidates: Mapping[str, list[Candidate]]
+    horizons: tuple[int, ...]
+    inside: Mapping[str, str]  # a free point or sequence, and the set that it is assumed to be in
+    equal: Mapping[Expr, Expr]  # a free point, and what it is assumed to equal
+    estimates: Mapping[str, Expr]  # a free sequence, and the gradient that it is assumed to be near
+    pinned: list[Condition]  # those that compare the instance with a number
+    rates: frozenset[str]  # parameters that are a rate of growth, which the function need have only roughly
+    relative: bool  # something is assumed on Q alone
+    uses_basis: bool
+    terms: dict[Any, tuple[Expr, str]] = field(default_factory=dict)  # names of questions, shared by all runs
+
+
+def plan_for(spec: Spec, effort: str) -> Plan:
+    conditions = conditions_of(spec)
+    units = Units(spec, [condition.statement for condition in conditions])
+    assumed = [part for line in spec.assumptions for part in conjuncts(line.expr)]
+    nodes = [node for expr in spec.expressions() for node in walk(expr)]
+    calls = [node for c in conditions for node in walk(c.statement) if isinstance(node, Call)]
+    names = [*spec.free, *spec.sequences]
+    return Plan(
+        spec,
+        conditions,
+        [line.closed for line in spec.claims],
+        Fitter(spec, conditions),
+        units,
+        {name: units.of(Name(name)) for name in names},
+        {name: candidates(spec, conditions, name) for name in spec.functions},
+        _horizons(spec, conditions, effort),
+        {
+            part.point.id if isinstance(part.point, Name) else part.point.name: part.set
+            for part in assumed
+            if isinstance(part, Member) and isinstance(part.point, Name | Element)
+        },
+        _equalities(spec, assumed),
+        _estimates(spec, assumed),
+        [c for c in conditions if c.measured and not c.direct and any(map(_has_limit, walk(c.statement)))],
+        frozenset(
+            arg.id
+            for call in calls
+            if call.name == "constant"
+            for arg in call.args[2:]
+            if isinstance(arg, Name)
+        ),
+        any(
+            isinstance(node, Call | Property) and Name("Q") in node.args[1:] and node.name != "dist"
+            for node in nodes
+        ),
+        any(isinstance(node, Call) and node.name == "basis" for node in nodes),
+    )
+
+
+def _has_limit(expr: Expr) -> bool:
+    sides = (expr.left, expr.right) if isinstance(expr, Compare) else ()
+    return any(is_number(side) and side != integer(0) for side in sides)
+
+
+def _horizons(spec: Spec, conditions: list[Condition], effort: str) -> tuple[int, ...]:
+    """They start at the least N that the assumptions on N alone allow."""
+    own = [c.statement for c in conditions if free_names(c.statement) == {"N"} and not c.measured]
+    greatest = limits.HORIZON if spec.greatest_horizon is None else spec.greatest_horizon
+
+    def allowed(horizon: int) -> bool:
+        try:
+            return all(Rough(spec, horizon).holds(statement, {}) for statement in own)
+        except ArithmeticError:
+            return False
+
+    least = next(filter(allowed, range(spec.least_horizon, min(greatest, 1000) + 1)), spec.least_horizon)
+    return tuple(filter(allowed, (min(least + more, greatest) for more in _FURTHER[effort]))) or (least,)
+
+
+def _equalities(spec: Spec, assumed: list[Expr]) -> dict[Expr, Expr]:
+    """Only where the other side is built from points that are not themselves tied, so nothing is circular."""
+    free = {name for name, kind in spec.free.items() if kind.vector and not kind.indexed}
+    starts = {
+        name for name, sequence in spec.sequences.items() if sequence.first and 0 not in sequence.initial
+    }
+    equal: dict[Expr, Expr] = {}
+    for part in assumed:
+        if isinstance(part, Compare) and part.vector:
+            for point, other in ((part.left, part.right), (part.right, part.left)):
+                leaves = {node for node in walk(other) if isinstance(node, Name | Element)}
+                plain = [leaf for leaf in (point, *leaves) if _is_free(leaf, free, starts)]
+                given = {
+                    Name(name) for name in ("x_star", "X_star", *spec.functions, *spec.sets, *spec.params)
+                }
+                if point in plain and point not in leaves and leaves <= {*plain, *given} - equal.keys():
+                    equal.setdefault(point, other)
+                    break
+    return equal
+
+
+def _estimates(spec: Spec, assumed: list[Expr]) -> dict[str, Expr]:
+    """From `norm(d[k] - grad(f, x[k]))`, where x[k] is found before d[k] is used."""
+    found: dict[str, Expr] = {}
+    for node in (node for part in assumed for node in walk(part)):
+        match node:
+            case Call("norm", (Binary("-", a, b),)):
+                for pair in ((a, b), (b, a)):
+                    match pair:
+                        case Element(name, Name("k")), Call("grad", (_, Element(at, Name("k")))) as gradient:
+                            if name in spec.free and at in spec.sequences and spec.sequences[at].shift:
+                                found[name] = gradient
+    return found
+
+
+def _is_free(expr: Expr, free: set[str], starts: set[str]) -> bool:
+    if isinstance(expr, Element):
+        return expr.name in starts and expr.index == integer(0)
+    return isinstance(expr, Name) and expr.id in free

@@ -1,0 +1,106 @@
+"""From a recipe to a run that meets every assumption, or to the reason why it does not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from boundcheck.checks.parameters.conditions import Condition
+from boundcheck.checks.parameters.ranges import Rounding
+from boundcheck.checks.search.instances.instance import Drawn
+from boundcheck.checks.search.instances.recipes import Gene, Genes, Recipe
+from boundcheck.checks.search.instances.search_plan import Plan
+from boundcheck.checks.search.trial.claims import Reading, is_broken, readings
+from boundcheck.checks.search.trial.float_run import DimensionError, Trial
+from boundcheck.checks.search.trial.rescaling import rescaled
+
+_ROUNDS = 5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A run that met every assumption."""
+
+    instance: Drawn
+    trial: Trial
+    readings: list[Reading]
+    stopped: bool  # a zero subgradient ended it before the horizon that was drawn
+
+    @property
+    def genes(self) -> Mapping[str, Gene]:
+        return self.instance.genes.read
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        """With every gene that was read fixed."""
+        return self.instance.genes.recipe.changed({key: gene.value for key, gene in self.genes.items()})
+
+    @cached_property
+    def broken(self) -> Reading | None:
+        """The part of the claim that fails by the most, of those that fail by more than rounding."""
+        with floating():
+            worst_first = sorted(self.readings, key=lambda reading: -reading.score)[:3]
+            return next((reading for reading in worst_first if is_broken(self.trial, reading)), None)
+
+    @property
+    def suspect(self) -> bool:
+        return self.broken is not None or any(reading.tied for reading in self.readings)
+
+
+@dataclass(frozen=True)
+class Unmet:
+    reason: str
+
+
+def floating() -> np.errstate:
+    """NumPy then fails as Python's floats do, with an ArithmeticError."""
+    return np.errstate(all="raise", under="ignore")
+
+
+def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Outcome | Unmet:
+    """Where it helps, the instance is rescaled, given more dimensions or stopped early, and tried again."""
+    dimension, horizon, reason = 1, None, ""
+    with floating():
+        for turn in range(_ROUNDS):
+            trial, failed, part = None, [], "run"
+            try:
+                instance = Drawn(plan, Genes(recipe), dimension, horizon)
+                trial = Trial(plan, instance)
+                failed = _fit(plan, instance, trial, rounding)
+                if factors := rescaled(trial, instance, failed, tighten=turn == 0):
+                    recipe = recipe.changed(factors)
+                    reason = f"`{failed[0].label}` did not hold" if failed else reason
+                    if turn < _ROUNDS - 1:
+                        continue
+                if not failed:
+                    trial.complete()
+                    part = "claim"
+                    if found := list(readings(trial)):
+                        return Outcome(instance, trial, found, horizon is not None)
+                    return Unmet("the premise of the claim did not hold")
+                reason = f"`{failed[0].label}` did not hold"
+            except DimensionError as error:
+                dimension = max(error.args[0] + 1, instance.horizon + turn, 2 * dimension * (turn > 1))
+                continue
+            except ArithmeticError as error:
+                reason = f"the {part} was not defined ({error.args[-1]})"
+                if part == "claim" and any(line.has_k and not line.first for line in plan.spec.claims):
+                    reason += ", and if that is at k = 0, write `k >= 1 implies ...`"
+            if trial is None or horizon is not None or (horizon := _before_zero_subgradient(trial)) is None:
+                break
+    return Unmet(reason or "the basis vectors did not fit in the dimensions tried")
+
+
+def _fit(plan: Plan, instance: Drawn, trial: Trial, rounding: Rounding | None) -> list[Condition]:
+    scales = {name: instance.scale(name) for name in plan.fitter.owned}
+    return plan.fitter.fit(trial, instance.place, scales, rounding)
+
+
+def _before_zero_subgradient(trial: Trial) -> int | None:
+    """The last horizon whose run has no zero subgradient, or has one only at its end."""
+    zeros = {reply.point.tobytes() for reply in trial.replies.values() if not reply.gradient.any()}
+    for k in range(trial.horizon + 1):
+        if ("x", k) in trial.known and trial.known["x", k].tobytes() in zeros:
+            return next((n for n in (k - 1, k) if trial.spec.allows(n) and n < trial.horizon), None)
+    return None

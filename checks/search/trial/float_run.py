@@ -1,0 +1,188 @@
+"""One run of a spec's method on an instance, in floating point."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boundcheck.checks.arithmetic.floats import ROUNDING, length
+from boundcheck.checks.explicit.answers import Answer, inexact_subgradient, subgradient
+from boundcheck.checks.explicit.constants import Setting, constant
+from boundcheck.checks.explicit.formulas import Explicit
+from boundcheck.checks.explicit.regions import Region
+from boundcheck.checks.parameters.fitting import Adjustable
+from boundcheck.checks.search.instances.instance import Instance
+from boundcheck.checks.search.instances.search_plan import Plan
+from boundcheck.theorems.evaluate import Env, Function, OutsideError, UndefinedError
+from boundcheck.theorems.syntax.tree import Binary, Call, Element, Expr, Name, Num, integer, is_index
+
+_CANCELLED = 1e-13  # a sum this much smaller than its terms would be 0 in exact arithmetic, or is noise
+
+
+class DimensionError(UndefinedError):
+    """The spec names a basis vector that the instance has no room for."""
+
+
+class Reply(NamedTuple):
+    """What the oracle said, and why."""
+
+    function: Function
+    point: Any
+    gradient: Any
+    answer: Answer | None = None  # None where it had no choice
+    spent: float = 0.0  # the share of δ that it used
+
+
+class Trial(Adjustable):
+    def __init__(self, plan: Plan, instance: Instance) -> None:
+        super().__init__(plan.spec, instance.horizon, instance.dimension)
+        self.plan, self.instance = plan, instance
+        self.points: dict[str, Any] = {}
+        self.replies: dict[str, Reply] = {}
+        self.spans: dict[str, list[float]] = {}
+        self.projected = False  # a projection on Q moved its point
+        self._values: dict[tuple[Function, bytes], float] = {}
+        self._constants: dict[tuple[Any, ...], float] = {}
+        self._shake: tuple[random.Random, float] | None = None
+
+    def restart(self) -> None:
+        super().restart()
+        self.replies.clear()
+        self.projected = False
+
+    @contextmanager
+    def shaken(self, seed: int, amount: float) -> Iterator[None]:
+        """Disturb each quantity as it is read, to see how far rounding could move a result.
+
+        What was computed before stays as it is, and what is computed meanwhile is forgotten.
+        """
+        kept = self.known, self._partial, self._reached, self.replies
+        self.known, self._reached, self.replies = dict(self.known), dict(self._reached), dict(self.replies)
+        self._partial, self._shake = {}, (random.Random(seed), amount)
+        try:
+            yield
+        finally:
+            self.known, self._partial, self._reached, self.replies = kept
+            self._shake = None
+
+    def value(self, expr: Expr, env: Env) -> Any:
+        if type(expr) is Binary and expr.op in "+-":
+            a, b = self.value(expr.left, env), self.value(expr.right, env)
+            total = a + b if expr.op == "+" else a - b
+            if isinstance(total, float):
+                return 0.0 if abs(total) < _CANCELLED * abs(a) else total
+            return total * (abs(total) >= _CANCELLED * abs(a))
+        if type(expr) is Call and expr.name == "constant":
+            return self._constant(expr, env)
+        found = super().value(expr, env)
+        return found if self._shake is None else self._disturbed(expr, env, found, *self._shake)
+
+    def _disturbed(self, expr: Expr, env: Env, found: Any, rng: random.Random, amount: float) -> Any:
+        if is_index(expr, env) or not isinstance(expr, Name | Element | Call | Num):
+            return found
+        if isinstance(found, float):
+            whole = found.is_integer() and not isinstance(expr, Call)  # it may be an exponent
+            return found if whole else found * (1 + amount * rng.choice((-1, 1)) * rng.uniform(0.3, 1))
+        # A late iterate carries the rounding of the early ones, however small it is itself.
+        size = length(found) + (length(self.element(expr.name, 0)) if isinstance(expr, Element) else 0)
+        return found + amount * size * np.array([rng.uniform(-1, 1) for _ in found])
+
+    def _constant(self, expr: Call, env: Env) -> float:
+        name, function, *hidden = expr.args
+        assert isinstance(name, Name)
+        which, arguments = self.function(function, env), [self.value(arg, env) for arg in hidden]
+        f = self.explicit(which)
+        if (key := (name.id, id(f), *arguments)) not in self._constants:
+            setting = Setting(f, self.instance.feasible, self.spec.objective == (which[0],))
+            self._constants[key] = float(constant(name.id, setting, lambda _: arguments[0]))
+        return self._constants[key]
+
+    def term(self, expr: Expr, env: Env) -> str:
+        key = (id(expr), self.horizon, *env.items())
+        if key not in self.plan.terms:
+            self.plan.terms[key] = (expr, super().term(expr, env))  # holding `expr` keeps its id its own
+        return self.plan.terms[key][1]
+
+    def free(self, name: str, index: int | None) -> Any:
+        if name in self.plan.fitter.owned:
+            return super().free(name, index)
+        term = name if index is None else f"{name}[{index}]"
+        tied = self.plan.equal.get(Name(name) if index is None else Element(name, integer(index)))
+        if tied:
+            self.points[term] = self.value(tied, {})
+        elif name in self.plan.estimates:
+            exact = self.value(self.plan.estimates[name], {"k": index})
+            self.points[term] = np.array(self.instance.estimate(name, term, exact.tolist()), float)
+        else:
+            self.points[term] = np.array(self.instance.point(name, term), float)
+        return self.points[term]
+
+    def basis(self, index: int) -> Any:
+        if index >= self.dimension:
+            raise DimensionError(index)
+        return super().basis(index)
+
+    def explicit(self, function: Function) -> Explicit:
+        name, index = function
+        if not 0 <= (index or 0) <= self.horizon:
+            raise OutsideError(f"{name}[{index}] is outside the run")
+        losses = self.instance.functions[name]
+        return losses[(index or 0) % len(losses)]
+
+    def region(self, target: str) -> Region:
+        return self.instance.minimisers() if target == "X_star" else self.instance.sets[target]
+
+    def apply(self, function: Function, point: Any, at: str) -> float:
+        if (key := (function, point.tobytes())) not in self._values:
+            self._values[key] = float(self.explicit(function).value(point.tolist()))
+        return self._values[key]
+
+    def _recalled(self, term: str, point: Any) -> bool:
+        """Fitting a parameter can move the point of a question; shaking must not change its answer."""
+        reply = self.replies.get(term)
+        return reply is not None and (self._shake is not None or reply.point.tobytes() == point.tobytes())
+
+    def grad(self, function: Function, point: Any, at: str, term: str) -> Any:
+        if not self._recalled(term, point):
+            f, x, answer = self.explicit(function), point.tolist(), None
+            g, free = subgradient(f, x, Answer())
+            if free:
+                answer = Answer(self.instance.lean(term))
+                g = subgradient(f, x, answer)[0]
+            self.replies[term] = Reply(function, point, np.array(g, float), answer)
+        return self.replies[term].gradient
+
+    def inexact_grad(
+        self, function: Function, point: Any, at: str, term: str, delta: float, on_set: bool
+    ) -> Any:
+        if self._shake is None or term not in self.replies:
+            f, x, answer = self.explicit(function), point.tolist(), self.instance.inexact(term, on_set)
+            if subgradient(f, x, Answer())[1]:
+                answer = replace(answer, lean=self.instance.lean(term))
+            g, used = inexact_subgradient(f, x, answer, delta, self.instance.feasible if on_set else Region())
+            self.replies[term] = Reply(
+                function, point, np.array(g, float), answer, used / delta if delta else 0
+            )
+        return self.replies[term].gradient
+
+    def project(self, target: str, point: Any, term: str) -> Any:
+        x = point.tolist()
+        nearest = self.region(target).project(x)
+        self.projected |= target == "Q" and nearest != x
+        return np.array(nearest, float)
+
+    def prox(self, function: Function, step: float, point: Any, term: str) -> Any:
+        if step <= 0:
+            raise UndefinedError("the step of a prox is not positive")
+        return np.array(self.explicit(function).prox(step, point.tolist()), float)
+
+    def contains(self, target: str, point: Any, at: str) -> bool:
+        nearest = np.array(self.region(target).project(point.tolist()), float)
+        return length(nearest - point) <= ROUNDING * length(point)
+
+    def span(self, vectors: list[Any], term: str) -> Any:
+        self.spans[term] = self.instance.coefficients(term, [length(vector) for vector in vectors])
+        return np.array(self.spans[term]) @ np.array(vectors) if vectors else self.zero()

@@ -1,0 +1,1 @@
+"""From a file to a Spec: its keys, declarations, types and index ranges."""

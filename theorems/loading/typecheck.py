@@ -1,0 +1,358 @@
+"""Resolves names, writes out `define` lines, and tells scalars from vectors and statements."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from boundcheck.theorems import limits
+from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.errors import LineError, suggestion
+from boundcheck.theorems.syntax.parser import FOLDS
+from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.sizes import check_size, constant_value
+from boundcheck.theorems.syntax.tree import (
+    Apply,
+    Binary,
+    Call,
+    Choice,
+    Compare,
+    Element,
+    Expr,
+    Fold,
+    Member,
+    Name,
+    Neg,
+    Num,
+    Property,
+    free_names,
+    is_index,
+    rebuild,
+    substitute,
+)
+
+SCALAR, VECTOR, STATEMENT = "a scalar", "a vector", "a statement"
+_FUNCTION, _SET, _INDEX = "a function", "a set", "an index"
+
+# name: (arguments, how many of them are required, result)
+_BUILTINS = {
+    **dict.fromkeys(("sqrt", "log", "exp", "abs"), ((SCALAR,), 1, SCALAR)),
+    "norm": ((VECTOR,), 1, SCALAR),
+    "dot": ((VECTOR, VECTOR), 2, SCALAR),
+    "grad": ((_FUNCTION, VECTOR, SCALAR, _SET), 2, VECTOR),
+    "proj": ((_SET, VECTOR), 2, VECTOR),
+    "prox": ((_FUNCTION, SCALAR, VECTOR), 3, VECTOR),
+    "dist": ((VECTOR, _SET), 2, SCALAR),
+    "basis": ((_INDEX,), 1, VECTOR),
+}
+_SPELLINGS = {
+    **dict.fromkeys(("log2", "log10"), "`log(a) / log(base)`"),
+    **dict.fromkeys(("inner", "ip"), "`dot(p, q)`"),
+    **dict.fromkeys(("subgrad", "subgradient", "gradient", "nabla", "grad_f", "df"), "`grad(f, p)`"),
+    **dict.fromkeys(("ceil", "floor"), "an inequality instead, as the language has no rounding"),
+    "O": "the bound with its constant, as the language has no asymptotics",
+    "pow": "`a^b`",
+    "mean": "`sum(... for i in range(N)) / N`",
+}
+CLASS_NAMES = frozenset(name.partition("/")[0] for name in CLASSES) | {"closed_convex"}
+MINIMISER_NAMES = frozenset({"x_star", "f_star", "X_star"})
+RESERVED = frozenset({"N", "k", "range", "ln", *_BUILTINS, *FOLDS}) | CLASS_NAMES | MINIMISER_NAMES
+
+
+@dataclass
+class Scope:
+    """What each name of a spec stands for."""
+
+    values: dict[str, str] = field(default_factory=lambda: {"x_star": VECTOR, "f_star": SCALAR})
+    sequences: dict[str, str] = field(default_factory=dict)
+    functions: dict[str, bool] = field(default_factory=dict)
+    sets: list[str] = field(default_factory=list)
+    macros: dict[str, tuple[tuple[str, ...], Expr]] = field(default_factory=dict)
+    size: int = 0  # nodes expanded and checked so far
+
+    def names(self) -> set[str]:
+        return {*self.values, *self.sequences, *self.functions, *self.sets, *self.macros}
+
+    def add_macro(self, name: str, arguments: tuple[str, ...], body: Expr) -> None:
+        """The arguments get names that no spec can have, so they capture nothing in another macro."""
+        private = tuple(f"'{argument}" for argument in arguments)
+        renamed = substitute(body, dict(zip(arguments, map(Name, private), strict=True)))
+        self.macros[name] = (private, self.expand(renamed))
+
+    def count(self, expr: Expr) -> None:
+        self.size += check_size(expr)
+        if self.size > limits.TOTAL_NODES:
+            raise LineError(f"the spec has more than {limits.TOTAL_NODES} parts in all", expr.at)
+
+    def is_vector(self, expr: Expr) -> bool:
+        """Whether the form of an expanded expression makes it a vector, if it is well typed at all."""
+        match expr:
+            case Name(name):
+                return self.values.get(name) == VECTOR
+            case Element(name):
+                return self.sequences.get(name) == VECTOR
+            case Neg(part) | Binary("/", part) | Fold("sum" | "span", part):
+                return self.is_vector(part)
+            case Binary("+" | "-" | "*", left, right):
+                return self.is_vector(left) or self.is_vector(right)
+            case Apply(Name(name)) if name in _BUILTINS:
+                return _BUILTINS[name][2] == VECTOR
+        return False
+
+    def expand(self, expr: Expr) -> Expr:
+        """Write out the uses of `define` lines."""
+        expr = rebuild(expr, self.expand)
+        if not (isinstance(expr, Apply) and isinstance(expr.head, Name) and expr.head.id in self.macros):
+            return expr
+        names, body = self.macros[expr.head.id]
+        if len(names) != len(expr.args):
+            raise LineError(f"`{expr.head.id}` takes {len(names)} argument(s), not {len(expr.args)}", expr.at)
+        written = substitute(_moved(body, expr.at), dict(zip(names, expr.args, strict=True)))
+        self.count(written)
+        return written
+
+    def check(self, expr: Expr, wanted: str | None, indices: Iterable[str] = ()) -> tuple[Expr, str]:
+        """The typed form of a parsed expression, and its type."""
+        expr = self.expand(expr)
+        self.count(expr)
+        checker = _Checker(self, frozenset(indices))
+        return (checker.expect(expr, wanted), wanted) if wanted else checker.infer(expr)
+
+    def check_class(self, written: Apply, name: str) -> Property:
+        keys = [key for key in CLASSES if key.partition("/")[0] == name]
+        key = next((key for key in keys if len(CLASSES[key].args) + 1 == len(written.args)), None)
+        if key is None:
+            forms = " or ".join(f"`{name}({', '.join(('f', *CLASSES[key].args))})`" for key in keys)
+            raise LineError(f"write {forms}", written.at)
+        function = written.args[0]
+        online = isinstance(function, Element)
+        if isinstance(function, Element) and function.index != Name("k"):
+            raise LineError(f"a class holds for every loss: write `{function.name}[k]`", function.at)
+        checker = _Checker(self, frozenset({"k"} if online else ()))
+        args = []
+        for formal, arg in zip(CLASSES[key].args, written.args[1:], strict=True):
+            if formal == "Q" and arg != Name("Q"):
+                raise LineError("this argument must be the feasible set, `Q`", arg.at)
+            expanded = self.expand(arg)
+            self.count(expanded)
+            args.append(checker.expect(expanded, _SET if formal == "Q" else SCALAR))
+        return Property(key, checker.expect(function, _FUNCTION), tuple(args), at=written.at)
+
+
+def _moved(expr: Expr, at: int) -> Expr:
+    return replace(rebuild(expr, lambda child: _moved(child, at)), at=at)
+
+
+@dataclass(frozen=True)
+class _Checker:
+    scope: Scope
+    indices: frozenset[str]
+    loops: int = 0
+
+    def expect(self, expr: Expr, wanted: str) -> Expr:
+        if wanted == _FUNCTION:
+            return self.function(expr)
+        if wanted == _SET:
+            return Name(self.set(expr.id if isinstance(expr, Name) else text(expr), expr.at), at=expr.at)
+        if wanted == _INDEX:
+            argmax = isinstance(expr, Fold) and expr.op == "argmax"
+            return self.fold(expr)[0] if argmax and isinstance(expr, Fold) else self.index(expr)
+        return _converted(*self.infer(expr), wanted)
+
+    def infer(self, expr: Expr) -> tuple[Expr, str]:
+        match expr:
+            case Num():
+                return _bounded(expr), SCALAR
+            case Name(name):
+                if name == "N" or name in self.indices:
+                    return expr, SCALAR
+                return expr, self.lookup(self.scope.values, name, expr.at)
+            case Element(name, index):
+                kind = self.lookup(self.scope.sequences, name, expr.at)
+                return replace(expr, index=self.index(index)), kind
+            case Neg(operand):
+                operand, kind = self.quantity(operand)
+                return replace(expr, operand=operand), kind
+            case Binary():
+                return self.binary(expr)
+            case Apply():
+                return self.apply(expr)
+            case Fold("argmax"):
+                raise LineError("`argmax` is an index, for use in `basis(...)`", expr.at)
+            case Fold():
+                return self.fold(expr)
+            case Choice(condition, then, otherwise):
+                condition = self.expect(condition, STATEMENT)
+                if self.scope.is_vector(then) or self.scope.is_vector(otherwise):
+                    raise LineError("`if` chooses between scalars: write `(1 if ... else 0) * p`", expr.at)
+                then, otherwise = self.expect(then, SCALAR), self.expect(otherwise, SCALAR)
+                return Choice(condition, then, otherwise, at=expr.at), SCALAR
+            case Compare(op, left, right):
+                left, right, kind = self.alike(left, right, "compare {} with {}", expr.at)
+                if kind == VECTOR and op != "==":
+                    raise LineError(f"vectors cannot be compared with `{op}`: use `norm(...)`", expr.at)
+                return Compare(op, left, right, kind == VECTOR, at=expr.at), STATEMENT
+            case Member(point, name):
+                return Member(self.expect(point, VECTOR), self.set(name, expr.at), at=expr.at), STATEMENT
+        return rebuild(expr, lambda part: self.expect(part, STATEMENT)), STATEMENT
+
+    def quantity(self, expr: Expr) -> tuple[Expr, str]:
+        typed, kind = self.infer(expr)
+        if kind == STATEMENT:
+            raise LineError("expected a scalar or a vector, found a statement", expr.at)
+        return typed, kind
+
+    def alike(self, left: Expr, right: Expr, action: str, at: int) -> tuple[Expr, Expr, str]:
+        (left, first), (right, second) = self.quantity(left), self.quantity(right)
+        if first == second:
+            return left, right, first
+        if not _is_zero(left if first == SCALAR else right):
+            cause = f"cannot {action.format(first, second)}: is `norm(...)`, `dot(...)` or `f(...)` missing?"
+            raise LineError(cause, at)
+        return _converted(left, first, VECTOR), _converted(right, second, VECTOR), VECTOR
+
+    def binary(self, expr: Binary) -> tuple[Expr, str]:
+        if expr.op in "+-":
+            action = "add {} and {}" if expr.op == "+" else "subtract {1} from {0}"
+            left, right, kind = self.alike(expr.left, expr.right, action, expr.at)
+        else:
+            (left, kind), (right, second) = self.quantity(expr.left), self.quantity(expr.right)
+            if expr.op == "*" and kind == second == VECTOR:
+                raise LineError("cannot multiply two vectors: write `dot(p, q)`", expr.at)
+            if expr.op == "/" and second == VECTOR:
+                raise LineError("cannot divide by a vector: is `norm(...)` missing?", expr.at)
+            if expr.op == "^" and VECTOR in (kind, second):
+                raise LineError("a vector has no powers: write `norm(p)^2`", expr.at)
+            if expr.op == "^" and abs(constant_value(right) or 0) > limits.EXPONENT:
+                raise LineError(f"a constant exponent is at most {limits.EXPONENT} in size", expr.at)
+            kind = VECTOR if second == VECTOR else kind
+        return _bounded(replace(expr, left=left, right=right)), kind
+
+    def apply(self, expr: Apply) -> tuple[Expr, str]:
+        head, args = expr.head, expr.args
+        name = head.name if isinstance(head, Element) else text(head)
+        name = "log" if name == "ln" else name
+        if name in self.scope.functions:
+            if len(args) != 1:
+                raise LineError(f"`{name}` takes one point", expr.at)
+            return Call("value", (self.function(head), self.expect(args[0], VECTOR)), at=expr.at), SCALAR
+        if name in CLASS_NAMES:
+            raise LineError(f"`{name}(...)` must be a line of its own under `assume`", expr.at)
+        if name in self.scope.macros and isinstance(head, Name):
+            raise LineError(f"a `define` line may use only those above it, and `{name}` is not", expr.at)
+        if name in self.scope.names() | self.indices | {"N"}:
+            fix = (
+                f"`{name}[...]`" if name in self.scope.sequences and head == Name(name) else "`*` to multiply"
+            )
+            raise LineError(f"`{text(head)}` is not a function: write {fix}", expr.at)
+        if isinstance(head, Name) and name in ("min", "max") and len(args) >= 2:
+            return Call(name, tuple(self.expect(arg, SCALAR) for arg in args), at=expr.at), SCALAR
+        if name in FOLDS:
+            raise LineError(f"write `{name}(... for i in range(N))`", expr.at)
+        if name not in _BUILTINS or not isinstance(head, Name):
+            known = {*_BUILTINS, *FOLDS, *CLASS_NAMES, *self.scope.functions, *self.scope.macros}
+            fix = f": write {_SPELLINGS[name]}" if name in _SPELLINGS else suggestion(name, known)
+            fix = fix or f": give it a class under `assume`, such as `convex({name})`"
+            raise LineError(f"unknown function `{text(head)}`{fix}", expr.at)
+        kinds, required, result = _BUILTINS[name]
+        if not required <= len(args) <= len(kinds):
+            raise LineError(f"`{name}` takes {', '.join(kinds[:required])}", expr.at)
+        if name == "grad" and len(args) == 4 and args[3] != Name("Q"):
+            raise LineError("a δ-subgradient may be relative to `Q` alone", args[3].at)
+        return Call(name, tuple(map(self.expect, args, kinds)), at=expr.at), result
+
+    def fold(self, expr: Fold) -> tuple[Expr, str]:
+        if expr.var != "k" and expr.var in self.scope.names() | RESERVED:
+            raise LineError(f"`{expr.var}` is already in use: choose another loop variable", expr.at)
+        if self.loops == limits.LOOPS:
+            raise LineError(f"loops are nested more than {limits.LOOPS} deep", expr.at)
+        start, stop = self.index(expr.start), self.index(expr.stop)
+        inner = _Checker(self.scope, self.indices | {expr.var}, self.loops + 1)
+        if expr.op == "sum":
+            body, kind = inner.quantity(expr.body)
+        else:
+            kind = {"span": VECTOR, "all": STATEMENT}.get(expr.op, SCALAR)
+            body = inner.expect(expr.body, kind)
+        return replace(expr, body=body, start=start, stop=stop, vector=kind == VECTOR), kind
+
+    def index(self, expr: Expr) -> Expr:
+        self.expect(expr, SCALAR)
+
+        def affine(part: Expr) -> bool:
+            if abs(constant_value(part) or 0) > limits.HORIZON:
+                raise LineError(f"a number in an index or a range is at most {limits.HORIZON}", part.at)
+            match part:
+                case Binary(op, left, right):
+                    linear = op != "*" or not (free_names(left) and free_names(right))
+                    return affine(left) & affine(right) and linear
+                case Neg(operand):
+                    return affine(operand)
+            return True
+
+        if not (affine(expr) and is_index(expr, self.indices)):
+            raise LineError("an index is a sum of whole multiples of k, N and loop variables", expr.at)
+        return expr
+
+    def function(self, expr: Expr) -> Expr:
+        name = expr.name if isinstance(expr, Element) else text(expr)
+        if name in self.scope.macros:
+            raise LineError(f"`{name}` is given by a formula: write out its subgradient or class", expr.at)
+        if name not in self.scope.functions:
+            fix = suggestion(name, self.scope.functions) or ": name one that has a class under `assume`"
+            raise LineError(f"`{name}` is not a function{fix}", expr.at)
+        if self.scope.functions[name] != isinstance(expr, Element):
+            raise LineError(f"`{name}` is used both with and without an index", expr.at)
+        return replace(expr, index=self.index(expr.index)) if isinstance(expr, Element) else expr
+
+    def set(self, name: str, at: int) -> str:
+        if name != "X_star" and name not in self.scope.sets:
+            fix = suggestion(name, [*self.scope.sets, "X_star"]) or f": assume `closed_convex({name})`"
+            raise LineError(f"unknown set `{name}`{fix}", at)
+        return name
+
+    def lookup(self, table: dict[str, str], name: str, at: int) -> str:
+        if name in table:
+            return table[name]
+        scope = self.scope
+        if name in scope.sequences:
+            other = ", or `x_star` for the minimiser" if name == "x" else ""
+            raise LineError(f"`{name}` is a sequence: write `{name}[k]` or `{name}[0]`{other}", at)
+        if name in scope.values or name == "N":
+            raise LineError(f"`{name}` is not a sequence, so it takes no index", at)
+        if name in scope.functions or name in scope.macros:
+            other = ", or `f_star` for the minimum" if name == "f" else ""
+            raise LineError(f"`{name}` is a function: write `{name}(p)`{other}", at)
+        if name in scope.sets or name == "X_star":
+            raise LineError(f"`{name}` is a set: use it in `proj`, `dist` or after `in`", at)
+        if name == "k":
+            raise LineError("`k` has no meaning on this line", at)
+        if name == "e":
+            raise LineError("unknown name `e`: write `exp(1)` for Euler's number", at)
+        known = scope.names() | self.indices | {"N"}
+        for cut in range(1, len(name)):
+            first, second = name[:cut], name[cut:]
+            if first in known and second in known:
+                raise LineError(f"unknown name `{name}`; did you mean `{first} * {second}`?", at)
+            if first in scope.sequences and second.lstrip("_") in ("0", "1", "k", "N", *self.indices):
+                raise LineError(f"unknown name `{name}`; did you mean `{first}[{second.lstrip('_')}]`?", at)
+        fix = (
+            suggestion(name, known) or ": declare it under `params` or `points`, or define it under `method`"
+        )
+        raise LineError(f"unknown name `{name}`{fix}", at)
+
+
+def _is_zero(expr: Expr) -> bool:
+    return isinstance(expr, Num) and expr.value == 0
+
+
+def _converted(expr: Expr, kind: str, wanted: str) -> Expr:
+    if kind == wanted:
+        return expr
+    if wanted == VECTOR and _is_zero(expr):
+        return Call("zero", (), at=expr.at)
+    fix = ": compare it with something, as in `... <= ...`" if wanted == STATEMENT else ""
+    raise LineError(f"expected {wanted}, but `{text(expr)}` is {kind}{fix}", expr.at)
+
+
+def _bounded(expr: Expr) -> Expr:
+    if not abs(constant_value(expr) or 0) <= limits.MAGNITUDE:
+        raise LineError(f"a constant is at most {limits.MAGNITUDE:g} in size", expr.at)
+    return expr
