@@ -50,15 +50,15 @@ def examine(
 ) -> Case:
     """Starts no alternative once the solver's work has reached `until`. Raises NotApplicableError."""
     outcomes, is_whole = _alternatives(solver, plan, until, rng, retry, ratio)
-    tied = [n for n, outcome in enumerate(outcomes) if outcome.trace.ties]
-    for done, n in enumerate(sorted(tied, key=lambda n: -outcomes[n].excess)):
+    with_frozen = [n for n, outcome in enumerate(outcomes) if outcome.trace.frozen_values]
+    for done, n in enumerate(sorted(with_frozen, key=lambda n: -outcomes[n].excess)):
         if solver.work > until and (done or (plan.frozen and outcomes[n].solution)):
             break
-        share = solver.work + (until - solver.work) / min(len(tied) - done, 2)
+        share = solver.work + (until - solver.work) / min(len(with_frozen) - done, 2)
         outcomes[n] = frozen.climb(solver, outcomes[n], share)
         if outcomes[n].status == "infeasible":
             message = "no frozen values were found that a run can have"
             outcomes[n] = replace(outcomes[n], status="failed", message=message)
     restrictions = tuple(dict.fromkeys(words for one in outcomes for words in one.trace.restrictions))
     is_whole = is_whole and all(outcome.status != "failed" for outcome in outcomes)
-    return Case(max(outcomes, key=_worse), restrictions, bool(tied), is_whole)
+    return Case(max(outcomes, key=_worse), restrictions, bool(with_frozen), is_whole)

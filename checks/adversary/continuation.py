@@ -37,7 +37,7 @@ def extended(plans: Sequence[Plan], horizon: int) -> Plan:
 
 def is_frozen(solver: Solver, plan: Plan) -> bool:
     with suppress(NotApplicableError, InfeasibleError, ArithmeticError):
-        return bool(solver.build(at_horizon(plan, _SHORTEST)).trace.ties)
+        return bool(solver.build(at_horizon(plan, _SHORTEST)).trace.frozen_values)
     return False
 
 

@@ -20,20 +20,20 @@ _BOX = 1e2
 
 
 def values_of(program: Program) -> Array:
-    return np.array([tie.value for tie in program.trace.ties])
+    return np.array([frozen_value.value for frozen_value in program.trace.frozen_values])
 
 
 def with_values(program: Program, values: Array) -> Plan:
     frozen: dict[Site, tuple[float, ...]] = {}
-    for tie, value in zip(program.trace.ties, values.tolist(), strict=True):
-        frozen[tie.site] = (*frozen.get(tie.site, ()), value)
-    return replace(program.trace.plan, frozen=frozen, tied=True, pinned=False)
+    for frozen_value, value in zip(program.trace.frozen_values, values.tolist(), strict=True):
+        frozen[frozen_value.site] = (*frozen.get(frozen_value.site, ()), value)
+    return replace(program.trace.plan, frozen=frozen, enforced=True, pinned=False)
 
 
 def _sites(program: Program) -> list[list[int]]:
     found: dict[Site, list[int]] = {}
-    for position, tie in enumerate(program.trace.ties):
-        found.setdefault(tie.site, []).append(position)
+    for position, frozen_value in enumerate(program.trace.frozen_values):
+        found.setdefault(frozen_value.site, []).append(position)
     return list(found.values())
 
 
@@ -43,7 +43,7 @@ def directions(program: Program) -> Array:
     for positions in _sites(program):
         knots = np.linspace(0, len(positions) - 1, min(len(positions), _KNOTS))
         for hat in np.eye(len(knots)):
-            found.append(np.zeros(len(program.trace.ties)))
+            found.append(np.zeros(len(program.trace.frozen_values)))
             found[-1][positions] = np.interp(range(len(positions)), knots, hat)
     return np.array(found)
 
@@ -73,9 +73,11 @@ def moved(program: Program, moves: Array) -> Plan:
 
 def _implied(solution: Solution) -> Array:
     """The values that the run of a solution really has."""
-    ties = solution.program.ties
-    measured = ties.at(solution.unknowns)
-    clear = (np.abs(measured) > _NOISE * ties.in_units(solution.units).sizes).reshape(-1, 2).all(axis=1)
+    frozen_values = solution.program.frozen_values
+    measured = frozen_values.at(solution.unknowns)
+    clear = (
+        (np.abs(measured) > _NOISE * frozen_values.in_units(solution.units).sizes).reshape(-1, 2).all(axis=1)
+    )
     return np.divide(measured[::2], measured[1::2], out=values_of(solution.program), where=clear)
 
 
@@ -85,9 +87,9 @@ def _settled(solver: Solver, best: Outcome, until: float) -> Outcome:
     Where a spec fixes no scale, that only shrinks the whole run. Pinning its roots then gives it one.
     """
     plan, pinned = best.trace.plan, False
-    can_pin = len({tie.tangent for tie in best.trace.ties}) == 2
+    can_pin = len({frozen_value.tangent for frozen_value in best.trace.frozen_values}) == 2
     for _ in range(_SETTLING if best.excess < _ENOUGH else 0):
-        loose = solver.solve(replace(plan, tied=False, pinned=pinned)).solution
+        loose = solver.solve(replace(plan, enforced=False, pinned=pinned)).solution
         if loose is None:
             break
         program, values = loose.program, _implied(loose)

@@ -62,7 +62,7 @@ def _is_clear(solution: Solution, has_room: bool) -> bool:
     owe everything to a strict inequality that was taken as a weak one.
     """
     trace = solution.program.trace
-    if trace.ties or solution.excess < _CLEAR:
+    if trace.frozen_values or solution.excess < _CLEAR:
         return False
     size = solution.program.sides.in_units(solution.units).sizes.max()
     doubtful = min(_GROSS * size, 10 * (solution.error * size) ** 0.5)

@@ -1,6 +1,6 @@
 """Hypothesis draws the shape of each instance, and shrinks the shape of one that fails.
 
-Every draw is a coin. For other kinds of draw, Hypothesis mixes in constants from whichever modules happen to
+It draws only Booleans. For other types, Hypothesis mixes in constants from whichever modules happen to
 be imported and caches them in the working directory, so one seed would not always give the same instances.
 """
 
@@ -16,14 +16,14 @@ from hypothesis.errors import NoSuchExample
 from boundcheck.checks.search.instances.recipes import Recipe
 from boundcheck.checks.search.instances.search_plan import Plan
 
-Coins = tuple[bool, ...]
-# Past this many examples, Hypothesis mostly varies one coin of an earlier example, so batches cover more.
+Bits = tuple[bool, ...]
+# Past this many examples, Hypothesis mostly varies one bit of an earlier example, so batches cover more.
 BATCH = 11
-_SEED_COINS = 4
+_SEED_BITS = 4
 
 
 def _layout(plan: Plan) -> dict[str, int]:
-    """The genes that Hypothesis chooses, with the number of coins for each."""
+    """The draws that Hypothesis chooses, with the number of bits for each."""
     return {
         **({"horizon": 4} if len(set(plan.horizons)) > 1 else {}),
         "dimension": 3,
@@ -32,19 +32,19 @@ def _layout(plan: Plan) -> dict[str, int]:
     }
 
 
-def _recipe(layout: dict[str, int], coins: Coins, seed: int) -> Recipe:
-    def number(bits: Coins) -> int:
-        return sum(bit << place for place, bit in enumerate(reversed(bits)))
+def _recipe(layout: dict[str, int], bits: Bits, seed: int) -> Recipe:
+    def number(digits: Bits) -> int:
+        return sum(bit << place for place, bit in enumerate(reversed(digits)))
 
-    stream = iter(coins)
+    stream = iter(bits)
     fixed = {key: number(tuple(islice(stream, count))) for key, count in layout.items()}
-    return Recipe(seed << len(coins) | number(coins), fixed)
+    return Recipe(seed << len(bits) | number(bits), fixed)
 
 
 def search(plan: Plan, seed: int, fails: Callable[[Recipe], bool]) -> Recipe | None:
     """The simplest recipe that fails, if one of a batch does. The same seed offers the same recipes."""
     layout = _layout(plan)
-    coins = st.tuples(*[st.booleans()] * (sum(layout.values()) + _SEED_COINS))
+    bits = st.tuples(*[st.booleans()] * (sum(layout.values()) + _SEED_BITS))
     # Each setting is given, since the defaults follow the environment and the user's own profile.
     chosen = settings(
         max_examples=BATCH,
@@ -59,7 +59,7 @@ def search(plan: Plan, seed: int, fails: Callable[[Recipe], bool]) -> Recipe | N
     )
     with suppress(NoSuchExample):
         found = find(
-            coins, lambda drawn: fails(_recipe(layout, drawn, seed)), settings=chosen, random=Random(seed)
+            bits, lambda drawn: fails(_recipe(layout, drawn, seed)), settings=chosen, random=Random(seed)
         )
         return _recipe(layout, found, seed)
     return None

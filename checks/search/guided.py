@@ -11,7 +11,7 @@ from boundcheck.checks.result import Findings, Search
 from boundcheck.checks.search.counterexample.refuting import refute
 from boundcheck.checks.search.implementation.mismatches import run_on_witness
 from boundcheck.checks.search.instances.instance import DIMENSIONS
-from boundcheck.checks.search.instances.recipes import CHOICE, SIZE, Gene, Recipe, digits
+from boundcheck.checks.search.instances.recipes import CHOICE, SIZE, Draw, Recipe, digits
 from boundcheck.checks.search.instances.search_plan import Plan, plan_for
 from boundcheck.checks.search.trend import crossing
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
@@ -157,20 +157,20 @@ class _Climb:
         """A move that helps is made again. One that changes nothing is kept, to cross plateaus."""
         before: Outcome | None = None
         while self.going(until):
-            moves: dict[str, float] = _further(before.genes, best.genes) if before else {}
-            found = self.run(best.recipe.changed(moves or self.moves(best.genes)))
+            moves: dict[str, float] = _further(before.draws, best.draws) if before else {}
+            found = self.run(best.recipe.changed(moves or self.moves(best.draws)))
             before = best if found and _score(found) > _score(best) + TIE else None
             if found and _score(found) >= _score(best):
                 best = found
         return best
 
-    def moves(self, genes: Mapping[str, Gene]) -> dict[str, float]:
-        rng, keys = self.rng, list(genes)
-        weights = [0.4 if genes[key].kind == CHOICE else 1.0 for key in keys]
+    def moves(self, draws: Mapping[str, Draw]) -> dict[str, float]:
+        rng, keys = self.rng, list(draws)
+        weights = [0.4 if draws[key].kind == CHOICE else 1.0 for key in keys]
         stride = rng.choice((0.1, 0.4, 0.4, 1.2))
         moves: dict[str, float] = {}
         for key in rng.choices(keys, weights, k=rng.choice((2, 3, 5))):
-            kind, value, options = genes[key]
+            kind, value, options = draws[key]
             if kind == CHOICE:
                 moves[key] = rng.randrange(len(options))
             elif kind == SIZE:
@@ -184,14 +184,14 @@ def _size(value: float) -> float:
     return digits(min(max(value, 1e-9), 1e9), 3)
 
 
-def _further(before: Mapping[str, Gene], after: Mapping[str, Gene]) -> dict[str, float]:
-    moved = [(key, before[key].value, gene) for key, gene in after.items() if before.get(key, gene) != gene]
+def _further(before: Mapping[str, Draw], after: Mapping[str, Draw]) -> dict[str, float]:
+    moved = [(key, before[key].value, draw) for key, draw in after.items() if before.get(key, draw) != draw]
     return {
-        key: _size(gene.value * (gene.value / old) ** 1.5)
-        if gene.kind == SIZE
-        else round(2 * gene.value - old, 2)
-        for key, old, gene in moved
-        if gene.kind != CHOICE
+        key: _size(draw.value * (draw.value / old) ** 1.5)
+        if draw.kind == SIZE
+        else round(2 * draw.value - old, 2)
+        for key, old, draw in moved
+        if draw.kind != CHOICE
     }
 
 

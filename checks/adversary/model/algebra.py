@@ -27,7 +27,7 @@ from boundcheck.theorems.syntax.tree import Expr
 
 
 @dataclass(frozen=True)
-class Tie:
+class FrozenValue:
     """The frozen `value` stands for top / bottom. A tangent only touches there, so it constrains nothing."""
 
     site: Site
@@ -44,7 +44,7 @@ class Algebra(Run):
         super().__init__(spec, plan.horizon)
         self.plan = plan
         self.symbols: list[Symbol] = [Variable("one")]
-        self.ties: list[Tie] = []
+        self.frozen_values: list[FrozenValue] = []
         self._interned: dict[Any, int] = {}
         self._frozen: dict[Any, float] = {}
         self._counts: dict[Site, int] = {}
@@ -214,7 +214,7 @@ class Algebra(Run):
         if len(factors) == 2 and factors[0][1] == -factors[1][1]:
             (top, exponent), (bottom, _) = factors
             if self._known(bottom) is None and self._known(top) is None and ONE not in bottom.terms:
-                ratio = self.tie(product.site, top, bottom)
+                ratio = self.frozen_value(product.site, top, bottom)
                 return product.weight * self.power(ratio, exponent)
         total = product.weight
         for count, (form, exponent) in enumerate(factors, 1):
@@ -250,14 +250,16 @@ class Algebra(Run):
                     plain[number] = weight
         if plain:
             unit = max(map(abs, plain.values())) if len(plain) > 1 else next(iter(plain.values()))
-            total += unit * self.tie(site, Form({s: w / unit for s, w in plain.items()}), as_form(1.0))
+            total += unit * self.frozen_value(
+                site, Form({s: w / unit for s, w in plain.items()}), as_form(1.0)
+            )
         return total
 
-    def tie(self, site: Site, top: Form, bottom: Form, tangent: bool = False) -> float:
+    def frozen_value(self, site: Site, top: Form, bottom: Form, tangent: bool = False) -> float:
         key: tuple[Key, ...] = (top.key, bottom.key, ()) if tangent else (top.key, bottom.key)
         if key not in self._frozen:
             values, count = self.plan.frozen.get(site, (1.0,)), self._counts.get(site, 0)
             self._counts[site] = count + 1
             self._frozen[key] = values[min(count, len(values) - 1)]
-            self.ties.append(Tie(site, self._frozen[key], top, bottom, tangent))
+            self.frozen_values.append(FrozenValue(site, self._frozen[key], top, bottom, tangent))
         return self._frozen[key]

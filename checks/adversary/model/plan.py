@@ -26,7 +26,7 @@ class Plan:
     """`choices` picks one alternative at each branch, in the order met; by default the last.
 
     `frozen` has the value of each quantity that is used nonlinearly, by site and in the order met;
-    the last value of a site stands for any later ones. Unless `tied`, the run need not agree with them.
+    the last value of a site stands for any later ones. Unless `enforced`, the run need not agree with them.
     If `pinned`, a root must have the value at which its tangent is taken.
 
     With `whole_space`, every set is the whole space. With `complete`, the run also asks the questions
@@ -37,7 +37,7 @@ class Plan:
     params: Params
     choices: tuple[int, ...] = ()
     frozen: Mapping[Site, tuple[float, ...]] = field(default_factory=dict)
-    tied: bool = True
+    enforced: bool = True
     pinned: bool = False
     whole_space: bool = False
     complete: bool = False

@@ -27,7 +27,7 @@ class Program:
     equations: Rows
     families: list[str]  # of each row, then of each equation
     sides: Rows
-    ties: Rows  # the top and the bottom of each, in turn
+    frozen_values: Rows  # the top and the bottom of each, in turn
     eliminated: list[tuple[int, Array]]  # an atom, and the combination of others that it equals
 
 
@@ -157,7 +157,9 @@ def assemble(trace: Trace) -> Program:
     blocks = [block for (name, _), one in trace.functions.items() for block in assembly.function(name, one)]
     blocks += [block for name, region in trace.regions.items() for block in assembly.region(name, region)]
     forms = [form for _, form in trace.rows + trace.equations] + [trace.goal.small, trace.goal.large]
-    forms += [form for tie in trace.ties for form in (tie.top, tie.bottom)]
+    forms += [
+        form for frozen_value in trace.frozen_values for form in (frozen_value.top, frozen_value.bottom)
+    ]
     symbols = [number for number, symbol in enumerate(trace.symbols) if not isinstance(symbol, Dot)]
     whole = stacked([*(assembly.block(block, symbols) for block in blocks), assembly.forms(forms, symbols)])
 
@@ -167,7 +169,7 @@ def assemble(trace: Trace) -> Program:
         raise NotApplicableError("the claim does not depend on any vector")
     whole = Rows(whole.linear[:, scalars], whole.owner, whole.left[:, atoms], whole.right[:, atoms])
     likely = np.concatenate([*(block.likely for block in blocks), np.ones(len(trace.rows), bool)])
-    part = np.repeat(range(4), [len(likely), len(trace.equations), 2, 2 * len(trace.ties)])
+    part = np.repeat(range(4), [len(likely), len(trace.equations), 2, 2 * len(trace.frozen_values)])
     families = [block.family for block in blocks for _ in block.likely]
     return Program(
         trace,

@@ -1,4 +1,4 @@
-"""Runs a spec on unknowns, and gathers its assumptions and the denial of its claim as linear conditions."""
+"""Runs a spec on unknowns, and gathers its assumptions and the negation of its claim as linear conditions."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -26,7 +26,7 @@ from boundcheck.theorems.syntax.tree import (
     free_names,
 )
 
-_DENIED = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
+_NEGATED = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 _ROUNDING = 1e-13
 FROZEN = "frozen"  # the family of the equations that tie the run to its frozen values
 
@@ -103,7 +103,7 @@ class Trace(Oracles):
             self.complete()
             for line in self.spec.assumptions + self.spec.claims:
                 self._ask(line.closed, {})
-        self._tie_frozen()
+        self._enforce_frozen()
         self._define_symbols()
 
     def is_static(self, expr: Expr, env: Env | None = None) -> bool:
@@ -193,7 +193,7 @@ class Trace(Oracles):
         self._require(*unsettled[self.choose(site, len(unsettled))], claimed)
 
     def _relate(self, statement: Compare, env: Env, truth: bool, claimed: bool) -> None:
-        op = statement.op if truth else _DENIED[statement.op]
+        op = statement.op if truth else _NEGATED[statement.op]
         left, right = self.value(statement.left, env), self.value(statement.right, env)
         if statement.vector:
             gap = self.linear(left - right)
@@ -238,15 +238,17 @@ class Trace(Oracles):
             self.restrictions["runs in which no test of equality succeeds"] = None
             return op == "!="
         truth = bool(self.choose((self.site[0], -1), 2))
-        self._constrain(op if truth else _DENIED[op], left, right, "test")
+        self._constrain(op if truth else _NEGATED[op], left, right, "test")
         return truth
 
-    def _tie_frozen(self) -> None:
-        for tie in self.ties:
-            if self.plan.tied:
-                self.equations.append((FROZEN, tie.top.plus(tie.bottom * -tie.value)))
-            if ONE not in tie.bottom.terms:
-                self.rows.append((FROZEN, tie.bottom))
+    def _enforce_frozen(self) -> None:
+        for frozen_value in self.frozen_values:
+            if self.plan.enforced:
+                self.equations.append(
+                    (FROZEN, frozen_value.top.plus(frozen_value.bottom * -frozen_value.value))
+                )
+            if ONE not in frozen_value.bottom.terms:
+                self.rows.append((FROZEN, frozen_value.bottom))
 
     def _define_symbols(self) -> None:
         """Bound each extreme and root on the side on which the program pushes it."""
@@ -262,7 +264,9 @@ class Trace(Oracles):
             note(form)
 
         equations = [form for _, form in self.equations]
-        equations += [part for tie in self.ties for part in (tie.top, tie.bottom)]
+        equations += [
+            part for frozen_value in self.frozen_values for part in (frozen_value.top, frozen_value.bottom)
+        ]
         for form in (self.goal.small, -self.goal.large, *(form for _, form in self.rows), *equations):
             note(form)
         for form in equations:
@@ -283,7 +287,9 @@ class Trace(Oracles):
                         add(f"extreme {site}", gap)
                 case Root(square, site):
                     if False in pushed:  # a root lies below its tangents
-                        root = abs(self.tie((site[0], -2), square, as_form(1.0), tangent=True)) ** 0.5
+                        root = (
+                            abs(self.frozen_value((site[0], -2), square, as_form(1.0), tangent=True)) ** 0.5
+                        )
                         tangent = square * (0.5 / root) + root / 2
                         if True in pushed or self.plan.pinned:
                             self.equations += [(f"root {site}", own - root), (FROZEN, square - root * root)]

@@ -49,7 +49,7 @@ class Classes:
         truth: Callable[[Expr, Env], Truth],
     ) -> None:
         self.oracles, self.elementary, self.value, self.truth = oracles, elementary, value, truth
-        self.ledger, self.spec = oracles.ledger, oracles.spec
+        self.knowledge, self.spec = oracles.knowledge, oracles.spec
 
     def extend(self, tier: int) -> None:
         for function in list(self.oracles.functions.values()):
@@ -62,7 +62,11 @@ class Classes:
                     self.oracles.gradient(function, point.vector, Asked("any"))
             for number, (rule, args) in enumerate(rules_of(classes_of(self.spec, function.name))):
                 whole = self.spec.objective == (function.name,) and "Q" not in self.spec.sets
-                if rule.on_request or rule.name in self.ledger.without or (rule.unconstrained and not whole):
+                if (
+                    rule.on_request
+                    or rule.name in self.knowledge.without
+                    or (rule.unconstrained and not whole)
+                ):
                     continue
                 values = {name: self.value(arg, {"k": function.index}) for name, arg in args.items()}
                 shape = _shape(rule.statement)
@@ -97,13 +101,15 @@ class Classes:
         env: dict[str, Any] = dict(values)
         for name, point in points.items():
             env[name], env["f" + name] = point.vector, point.value
-        needs = function.needs.union(*(known.needs for known in env.values()))
+        conditions = function.conditions.union(*(known.conditions for known in env.values()))
         sloped = sorted(_shape(rule.statement).sloped)
         for gradients in product(*(points[name].gradients.values() for name in sloped)):
             at = [point.vector.key for point in points.values()]
-            if self.ledger.first(key, *at, *(gradient.key for gradient in gradients)):
+            if self.knowledge.first(key, *at, *(gradient.key for gradient in gradients)):
                 env = env | {"g" + name: gradient for name, gradient in zip(sloped, gradients, strict=True)}
                 truth = self.truth(sampled(rule.statement), env)
                 reasons = (points[p].reasons.get(one.key) for p, one in zip(sloped, gradients, strict=True))
                 name = ", with ".join([rule.name, *sorted({reason for reason in reasons if reason})])
-                self.ledger.state(name, truth.if_defined, needs, *(one.needs for one in gradients))
+                self.knowledge.state(
+                    name, truth.if_defined, conditions, *(one.conditions for one in gradients)
+                )

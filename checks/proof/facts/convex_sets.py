@@ -4,25 +4,25 @@ from collections.abc import Hashable, Iterable
 
 from boundcheck.checks.proof.facts.folds import Folds
 from boundcheck.checks.proof.facts.sums import Summed
-from boundcheck.checks.proof.kernel.knowledge import Ledger, Truth, compatible, labelled
+from boundcheck.checks.proof.kernel.knowledge import Knowledge, Truth, compatible, labelled
 from boundcheck.checks.proof.kernel.logic import FALSE, TRUE, Formula, both, implies
 from boundcheck.checks.proof.kernel.polynomials import Vec
 
 
 class Sets:
-    def __init__(self, ledger: Ledger, folds: Folds, names: Iterable[str]) -> None:
-        self.ledger, self.folds = ledger, folds
+    def __init__(self, knowledge: Knowledge, folds: Folds, names: Iterable[str]) -> None:
+        self.knowledge, self.folds = knowledge, folds
         self.points: dict[str, dict[Hashable, tuple[Vec, Formula]]] = {name: {} for name in names}
         self._projections: list[tuple[str, Vec, Vec]] = []
 
     def contains(self, target: str, point: Vec) -> Truth:
         """A set that the spec does not declare is the whole space."""
         if target not in self.points:
-            return Truth(TRUE, point.needs)
+            return Truth(TRUE, point.conditions)
         if point.key not in self.points[target]:
-            prop = self.ledger.prop(("in", target, point.key), f"{point} in {target}", point.scope)
-            self.points[target][point.key] = self.ledger.bare(point), prop
-        return Truth(self.points[target][point.key][1], point.needs)
+            prop = self.knowledge.prop(("in", target, point.key), f"{point} in {target}", point.scope)
+            self.points[target][point.key] = self.knowledge.bare(point), prop
+        return Truth(self.points[target][point.key][1], point.conditions)
 
     def admit(self, target: str, point: Vec) -> None:
         """For a new atom that lies in the set by its definition."""
@@ -33,24 +33,26 @@ class Sets:
         if target not in self.points:
             return point
         key = "proj", target, point.key
-        image = self.ledger.vector(key, f"proj({target}, {point})", point.scope)
-        if self.ledger.first(key):
+        image = self.knowledge.vector(key, f"proj({target}, {point})", point.scope)
+        if self.knowledge.first(key):
             self.admit(target, image)
-            self._projections.append((target, self.ledger.bare(point), image))
-        return image.needing(point.needs)
+            self._projections.append((target, self.knowledge.bare(point), image))
+        return image.provided(point.conditions)
 
     def extend(self, tier: int) -> None:
-        ledger = self.ledger
+        knowledge = self.knowledge
         for target, point, image in self._projections:
-            ledger.square(point - image)
+            knowledge.square(point - image)
             if tier:
                 self.contains(target, point)
             for member, inside in list(self.points[target].values()):
                 wanted = compatible(point.scope, member.scope) and (tier or not point.scope | member.scope)
-                if wanted and ledger.first("projection", image.key, member.key):
-                    gap = ledger.dot(point - image, image - member)
+                if wanted and knowledge.first("projection", image.key, member.key):
+                    gap = knowledge.dot(point - image, image - member)
                     label = labelled(f"dot({point - image}, {image - member})".__str__)
-                    ledger.state("projection", implies(inside, ledger.at_least_zero(gap, label)), gap.needs)
+                    knowledge.state(
+                        "projection", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+                    )
         for target, points in self.points.items():
             for point, inside in list(points.values()):
                 if inside != TRUE and not point.scope:
@@ -59,10 +61,10 @@ class Sets:
                         self._average(target, point, inside, summed)
 
     def _combine(self, target: str, point: Vec, inside: Formula) -> None:
-        ledger, weights = self.ledger, point.parts
-        if len(weights) > 1 and sum(weights.values(), ledger.table.number(-1)).is_zero:
-            premise = both(*(self._part_of(target, ledger.table.unit(a) * w) for a, w in weights.items()))
-            ledger.state("convex combination", implies(premise, inside), point.needs)
+        knowledge, weights = self.knowledge, point.parts
+        if len(weights) > 1 and sum(weights.values(), knowledge.table.number(-1)).is_zero:
+            premise = both(*(self._part_of(target, knowledge.table.unit(a) * w) for a, w in weights.items()))
+            knowledge.state("convex combination", implies(premise, inside), point.conditions)
 
     def _part_of(self, target: str, term: Vec) -> Formula:
         """That `term` is a member of the set times a weight that is not negative."""
@@ -70,18 +72,19 @@ class Sets:
             return FALSE
         parts = [
             both(
-                self.ledger.at_least_zero(weight), self.contains(target, self.ledger.table.unit(atom)).formula
+                self.knowledge.at_least_zero(weight),
+                self.contains(target, self.knowledge.table.unit(atom)).formula,
             )
             for atom, weight in term.parts.items()
         ]
         return both(*parts)
 
     def _average(self, target: str, point: Vec, inside: Formula, summed: Summed) -> None:
-        ledger, loop, total = self.ledger, summed.loop, summed.value
+        knowledge, loop, total = self.knowledge, summed.loop, summed.value
         if not point.parts or point.parts.keys() != total.parts.keys() or len(summed.body.parts) != 1:
             return
-        scale = point.parts[min(point.parts)] * ledger.inverse(total.parts[min(point.parts)])
-        if (total * scale - point).parts or not ledger.first("average", target, point.key, total.key):
+        scale = point.parts[min(point.parts)] * knowledge.inverse(total.parts[min(point.parts)])
+        if (total * scale - point).parts or not knowledge.first("average", target, point.key, total.key):
             return
         (weight,) = summed.body.parts.values()
         mass = self.folds.sums.total(weight, loop, summed.position) * scale
@@ -90,5 +93,11 @@ class Sets:
             lambda term: self._part_of(target, term * scale),
             f"every term is a weighted member of {target}",
         )
-        premise = both(members, ledger.is_zero(mass - 1))
-        ledger.state("convex combination", implies(premise, inside), mass.needs, total.needs, point.needs)
+        premise = both(members, knowledge.is_zero(mass - 1))
+        knowledge.state(
+            "convex combination",
+            implies(premise, inside),
+            mass.conditions,
+            total.conditions,
+            point.conditions,
+        )

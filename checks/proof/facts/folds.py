@@ -9,7 +9,7 @@ from typing import Any
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.quantifiers import Loop, Position, Quantifiers, Universal
 from boundcheck.checks.proof.facts.sums import Sums
-from boundcheck.checks.proof.kernel.knowledge import POWER, VALUE, Asked, Ledger, Truth, only_if, requiring
+from boundcheck.checks.proof.kernel.knowledge import POWER, VALUE, Asked, Knowledge, Truth, only_if, requiring
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
@@ -36,8 +36,15 @@ class _Extremum:
 
 
 class Folds:
-    def __init__(self, ledger: Ledger, elementary: Elementary, quantifiers: Quantifiers, sums: Sums) -> None:
-        self.ledger, self.elementary, self.quantifiers, self.sums = ledger, elementary, quantifiers, sums
+    def __init__(
+        self, knowledge: Knowledge, elementary: Elementary, quantifiers: Quantifiers, sums: Sums
+    ) -> None:
+        self.knowledge, self.elementary, self.quantifiers, self.sums = (
+            knowledge,
+            elementary,
+            quantifiers,
+            sums,
+        )
         self.limit: Scalar | None = None  # terms from this index on are split off
         self._extrema: list[_Extremum] = []
         self._products: list[tuple[Loop, Scalar]] = []
@@ -45,12 +52,16 @@ class Folds:
 
     def fold(self, op: str, loop: Loop, vector: bool = False, name: Callable[[], str] = str) -> Any:
         """`op` is sum, prod, min, max or all."""
-        ledger, count = self.ledger, loop.count.constant
+        knowledge, count = self.knowledge, loop.count.constant
         if count is not None and count <= WRITTEN_OUT:
             terms = [loop.term(loop.start + offset) for offset in range(int(count))]
             joined = reduce(lambda a, b: self._join(op, a, b), terms or [self._empty(op, vector)])
-            needs = loop.count.needs
-            return Truth(joined.formula, joined.needs | needs) if op == "all" else joined.needing(needs)
+            conditions = loop.count.conditions
+            return (
+                Truth(joined.formula, joined.conditions | conditions)
+                if op == "all"
+                else joined.provided(conditions)
+            )
         ahead = (loop.start + loop.count - self.limit).constant if self.limit else None
         if ahead and 0 < ahead <= WRITTEN_OUT and self._can_shorten(op, loop):
             rest = replace(loop, count=loop.count - 1)
@@ -61,20 +72,20 @@ class Folds:
             return self.sums.sum(loop)
         if op == "prod":
             return self._product(loop)
-        return self._extremum(op, loop).value.needing(requiring(ledger.at_least_zero(loop.count - 1)))
+        return self._extremum(op, loop).value.provided(requiring(knowledge.at_least_zero(loop.count - 1)))
 
     def _can_shorten(self, op: str, loop: Loop) -> bool:
-        return self.ledger.is_nonnegative(loop.count - (2 if op in ("min", "max") else 1))
+        return self.knowledge.is_nonnegative(loop.count - (2 if op in ("min", "max") else 1))
 
     def _empty(self, op: str, vector: bool) -> Any:
-        table = self.ledger.table
+        table = self.knowledge.table
         if op in ("min", "max"):
-            return table.number(0).needing([FALSE])
+            return table.number(0).provided([FALSE])
         return Truth(TRUE) if op == "all" else Vec(table, {}) if vector else table.number(int(op == "prod"))
 
     def _join(self, op: str, a: Any, b: Any) -> Any:
         if op == "all":
-            return Truth(both(a.formula, b.formula), only_if(a.formula, b.needs, a.needs))
+            return Truth(both(a.formula, b.formula), only_if(a.formula, b.conditions, a.conditions))
         if op in ("min", "max"):
             return self.elementary.extremum(op, a, b)
         return a + b if op == "sum" else a * b
@@ -85,22 +96,24 @@ class Folds:
         key = op, position.symbol, body.key
         name = f"{op}({body} for {position.offset} in range({count}))"
         scope = (body.scope - {position.symbol}) | count.scope
-        return key, self.ledger.symbol(key, lambda: Symbol(name, scope, sign(body.sign), rank=rank))
+        return key, self.knowledge.symbol(key, lambda: Symbol(name, scope, sign(body.sign), rank=rank))
 
     def _product(self, loop: Loop) -> Scalar:
         position = self.quantifiers.position(loop)
-        body, needs = loop.term(loop.start + position.offset), self.quantifiers.needs_of(loop)
-        if position.symbol not in body.scope and self.ledger.is_nonnegative(loop.count):
-            return self.elementary.power(self.ledger.bare(body), loop.count).needing(needs)
+        body, conditions = loop.term(loop.start + position.offset), self.quantifiers.conditions_of(loop)
+        if position.symbol not in body.scope and self.knowledge.is_nonnegative(loop.count):
+            return self.elementary.power(self.knowledge.bare(body), loop.count).provided(conditions)
         key, value = self._symbol("prod", loop, lambda sign: max(sign, 0), POWER)
-        if self.ledger.first(key):
-            self._products.append((loop, value.needing(needs)))
-        return value.needing(needs)
+        if self.knowledge.first(key):
+            self._products.append((loop, value.provided(conditions)))
+        return value.provided(conditions)
 
     def _extremum(self, op: str, loop: Loop) -> _Extremum:
         key, value = self._symbol(op, loop, lambda sign: max(sign, 0), VALUE)
-        found = _Extremum(key, 1 if op == "max" else -1, loop, value.needing(self.quantifiers.needs_of(loop)))
-        if self.ledger.first(key):
+        found = _Extremum(
+            key, 1 if op == "max" else -1, loop, value.provided(self.quantifiers.conditions_of(loop))
+        )
+        if self.knowledge.first(key):
             self._extrema.append(found)
             self._bound(found)
         return found
@@ -108,7 +121,7 @@ class Folds:
     def _bound(self, extremum: _Extremum) -> None:
         def bounded(index: Scalar) -> Truth:
             gap = (extremum.value - extremum.loop.term(index)) * extremum.direction
-            return Truth(self.ledger.at_least_zero(gap), gap.needs)
+            return Truth(self.knowledge.at_least_zero(gap), gap.conditions)
 
         self.quantifiers.universals.append(
             Universal(_NAMES[extremum.direction], True, TRUE, extremum.loop.over(bounded))
@@ -116,18 +129,18 @@ class Folds:
 
     def _attained(self, extremum: _Extremum) -> Position:
         """The first offset at which it is attained."""
-        ledger, loop, value = self.ledger, extremum.loop, extremum.value
+        knowledge, loop, value = self.knowledge, extremum.loop, extremum.value
         found = self.quantifiers.some(extremum.key, loop, value.scope)
-        if ledger.first("attained", extremum.key):
+        if knowledge.first("attained", extremum.key):
             index = loop.start + found.offset
             self.quantifiers.note(index, 0)
-            ledger.state(
+            knowledge.state(
                 "attained extremum",
-                implies(ledger.at_least_zero(loop.count - 1), found.inside),
-                loop.count.needs,
+                implies(knowledge.at_least_zero(loop.count - 1), found.inside),
+                loop.count.conditions,
             )
             gap = value - loop.term(index)
-            ledger.state("attained extremum", ledger.is_zero(gap), gap.needs)
+            knowledge.state("attained extremum", knowledge.is_zero(gap), gap.conditions)
         return found
 
     def notice(self, goal: Formula) -> None:
@@ -140,25 +153,25 @@ class Folds:
                     self._attained(extremum)
 
     def argmax(self, loop: Loop) -> Scalar:
-        ledger, extremum = self.ledger, self._extremum("max", loop)
+        knowledge, extremum = self.knowledge, self._extremum("max", loop)
         found = self._attained(extremum)
 
         def missed(earlier: Scalar) -> Truth:
             gap = extremum.value - extremum.loop.term(earlier)
-            return Truth(ledger.above_zero(gap), gap.needs)
+            return Truth(knowledge.above_zero(gap), gap.conditions)
 
-        if ledger.first("argmax", extremum.key):
+        if knowledge.first("argmax", extremum.key):
             before = Loop(loop.start, found.offset, missed, loop.outer)
             self.quantifiers.universals.append(Universal("first maximal index", True, TRUE, before))
-        nonempty = requiring(ledger.at_least_zero(loop.count - 1))
-        return (loop.start + found.offset.numerator).needing(extremum.value.needs | nonempty)
+        nonempty = requiring(knowledge.at_least_zero(loop.count - 1))
+        return (loop.start + found.offset.numerator).provided(extremum.value.conditions | nonempty)
 
     def span(self, loop: Loop, asked: Asked) -> Vec:
-        ledger = self.ledger
-        vector = ledger.vector(("span", asked.key), asked.name, asked.scope).needing(
-            self.quantifiers.needs_of(loop)
+        knowledge = self.knowledge
+        vector = knowledge.vector(("span", asked.key), asked.name, asked.scope).provided(
+            self.quantifiers.conditions_of(loop)
         )
-        if ledger.first("span", asked.key):
+        if knowledge.first("span", asked.key):
             self._spans.append((loop, vector))
         return vector
 
@@ -167,7 +180,7 @@ class Folds:
 
         def passes(index: Scalar) -> Formula:
             term = loop.term(index)
-            return both(met(term.needs), test(term))
+            return both(met(term.conditions), test(term))
 
         count = loop.count.constant
         if count is not None and count <= WRITTEN_OUT:
@@ -175,15 +188,17 @@ class Folds:
         return self.quantifiers.for_all(loop.over(passes), name.__str__)
 
     def extend(self, tier: int) -> None:
-        ledger = self.ledger
+        knowledge = self.knowledge
         for loop, vector in list(self._spans):
             for other in self.sums.partners(vector):
                 if not (other.scope | vector.scope) and other.key != vector.key:
                     self._orthogonal(loop, vector, other)
         for loop, value in list(self._products) if tier else ():
-            if not value.scope and ledger.first("product", value.key):
-                signed = self.throughout(loop, ledger.at_least_zero, "no factor is negative")
-                ledger.state("sign of a product", implies(signed, ledger.at_least_zero(value)), value.needs)
+            if not value.scope and knowledge.first("product", value.key):
+                signed = self.throughout(loop, knowledge.at_least_zero, "no factor is negative")
+                knowledge.state(
+                    "sign of a product", implies(signed, knowledge.at_least_zero(value)), value.conditions
+                )
         for extremum in self._extrema if tier else ():
             if not extremum.value.scope:
                 self._spread(extremum)
@@ -192,12 +207,12 @@ class Folds:
                 if not extremum.value.scope:
                     self._attained(extremum)
             for summed in list(self.sums.scalars):
-                if not summed.value.scope and ledger.first("ends", summed.value.key):
+                if not summed.value.scope and knowledge.first("ends", summed.value.key):
                     self._unfold_ends(summed.loop, summed.value)
 
     def _spread(self, extremum: _Extremum) -> None:
         """Ties an extremum to a sum of the squares of its terms, if there is one."""
-        ledger, loop, sums = self.ledger, extremum.loop, self.sums
+        knowledge, loop, sums = self.knowledge, extremum.loop, self.sums
         position = self.quantifiers.position(loop)
         body = loop.term(loop.start + position.offset)
         alike = (summed.body for summed in sums.scalars if summed.position.symbol == position.symbol)
@@ -209,26 +224,31 @@ class Folds:
             gap = (extremum.value - body) * extremum.direction
             for name, term in ((_NAMES[extremum.direction], gap), ("square", gap * gap)):
                 total = sums.total(term, loop, position)
-                ledger.state(
-                    f"{name}, summed", ledger.at_least_zero(total), total.needs, extremum.value.needs
+                knowledge.state(
+                    f"{name}, summed",
+                    knowledge.at_least_zero(total),
+                    total.conditions,
+                    extremum.value.conditions,
                 )
 
     def _orthogonal(self, loop: Loop, vector: Vec, other: Vec) -> None:
-        ledger = self.ledger
+        knowledge = self.knowledge
 
         def orthogonal(term: Vec) -> Formula:
-            return ledger.is_zero(ledger.dot(term, other))
+            return knowledge.is_zero(knowledge.dot(term, other))
 
-        if ledger.first("orthogonal", vector.key, other.key):
+        if knowledge.first("orthogonal", vector.key, other.key):
             premise = self.throughout(loop, orthogonal, f"every term is orthogonal to {other}")
-            ledger.state("span", implies(premise, orthogonal(vector)), vector.needs)
+            knowledge.state("span", implies(premise, orthogonal(vector)), vector.conditions)
 
     def _unfold_ends(self, loop: Loop, value: Scalar) -> None:
         """Ties a sum to the one that starts a term later. The sums that this makes are not unfolded again."""
-        ledger = self.ledger
+        knowledge = self.knowledge
         shifted = self.sums.sum(replace(loop, start=loop.start + 1))
-        ledger.first("ends", shifted.key)
+        knowledge.first("ends", shifted.key)
         gap = value + loop.term(loop.start + loop.count) - loop.term(loop.start) - shifted
-        ledger.state(
-            "shift of a sum", implies(ledger.at_least_zero(loop.count), ledger.is_zero(gap)), gap.needs
+        knowledge.state(
+            "shift of a sum",
+            implies(knowledge.at_least_zero(loop.count), knowledge.is_zero(gap)),
+            gap.conditions,
         )

@@ -7,14 +7,14 @@ from boundcheck.checks.proof.facts.convex_sets import Sets
 from boundcheck.checks.proof.kernel.knowledge import (
     VALUE,
     Asked,
-    Ledger,
+    Knowledge,
     Truth,
     compatible,
     labelled,
     requiring,
 )
 from boundcheck.checks.proof.kernel.logic import FALSE, TRUE, Formula, both, implies
-from boundcheck.checks.proof.kernel.polynomials import NOTHING, Needs, Scalar, Scope, Symbol, Vec
+from boundcheck.checks.proof.kernel.polynomials import NOTHING, Conditions, Scalar, Scope, Symbol, Vec
 from boundcheck.theorems.loading.resolving import classes_of
 from boundcheck.theorems.spec import Spec
 
@@ -25,7 +25,7 @@ _ONLY, _OPTIMAL = Asked("only"), Asked("optimal")
 class Point:
     vector: Vec
     value: Scalar
-    gradients: dict[Hashable, Vec] = field(default_factory=dict)  # each is one where its needs are met
+    gradients: dict[Hashable, Vec] = field(default_factory=dict)  # each is one where its conditions are met
     reasons: dict[Hashable, str] = field(
         default_factory=dict
     )  # the rule that supplies a gradient, by its key
@@ -35,7 +35,7 @@ class Point:
 class Function:
     name: str
     index: Scalar | None  # of an online loss
-    needs: Needs  # that the index lies in the run
+    conditions: Conditions  # that the index lies in the run
     classes: frozenset[str]
     points: dict[Hashable, Point] = field(default_factory=dict)
 
@@ -57,11 +57,11 @@ class _Inexact:
 
 
 class Oracles:
-    def __init__(self, spec: Spec, ledger: Ledger, sets: Sets, horizon: Scalar) -> None:
-        self.spec, self.ledger, self.sets, self.horizon = spec, ledger, sets, horizon
+    def __init__(self, spec: Spec, knowledge: Knowledge, sets: Sets, horizon: Scalar) -> None:
+        self.spec, self.knowledge, self.sets, self.horizon = spec, knowledge, sets, horizon
         self.functions: dict[Hashable, Function] = {}
         self.minimisers: dict[Hashable, Vec] = {}
-        self.answered: set[Formula] = set()  # needs that say that a δ-subgradient exists
+        self.answered: set[Formula] = set()  # conditions that say that a δ-subgradient exists
         self._nearest: dict[Hashable, tuple[Vec, list[Vec]]] = {}
         self._askers: dict[Hashable, list[Hashable]] = {}
         self._inexact: list[_Inexact] = []
@@ -74,7 +74,7 @@ class Oracles:
         key = name, index.key if index else None
         if key not in self.functions:
             index = index.numerator if index else None
-            inside = map(self.ledger.at_least_zero, (index, self.horizon - index) if index else ())
+            inside = map(self.knowledge.at_least_zero, (index, self.horizon - index) if index else ())
             classes = frozenset(stated.name for stated in classes_of(self.spec, name))
             self.functions[key] = Function(name, index, requiring(*inside), classes)
         return self.functions[key]
@@ -82,15 +82,15 @@ class Oracles:
     def point(self, function: Function, vector: Vec) -> Point:
         if vector.key not in function.points:
             if vector.key in self.minimisers and self.spec.objective == (function.name,):
-                value = self.ledger.symbol("f_star", lambda: Symbol("f_star", rank=VALUE))
+                value = self.knowledge.symbol("f_star", lambda: Symbol("f_star", rank=VALUE))
             else:
                 symbol = Symbol(f"{function}({vector})", function.scope | vector.scope, rank=VALUE)
-                value = self.ledger.table.symbol(symbol)
-            function.points[vector.key] = Point(self.ledger.bare(vector), value)
+                value = self.knowledge.table.symbol(symbol)
+            function.points[vector.key] = Point(self.knowledge.bare(vector), value)
         return function.points[vector.key]
 
     def value(self, function: Function, vector: Vec) -> Scalar:
-        return self.point(function, vector).value.needing(vector.needs)
+        return self.point(function, vector).value.provided(vector.conditions)
 
     def gradient(self, function: Function, vector: Vec, asked: Asked) -> Vec:
         """Each question has an answer of its own, unless the function has only one."""
@@ -98,44 +98,48 @@ class Oracles:
         asked = _ONLY if "smooth" in function.classes else asked
         if asked.key not in point.gradients:
             name, scope = asked.name or f"grad({function}, {vector})", function.scope | vector.scope
-            point.gradients[asked.key] = self.ledger.table.atom(name, asked.scope | scope)
-        return point.gradients[asked.key].needing(vector.needs)
+            point.gradients[asked.key] = self.knowledge.table.atom(name, asked.scope | scope)
+        return point.gradients[asked.key].provided(vector.conditions)
 
     def inexact(self, function: Function, vector: Vec, delta: Scalar, on_set: bool, asked: Asked) -> Vec:
-        """There may be no such vector, so its existence is one of its needs."""
-        ledger, key = self.ledger, ("inexact", str(function), vector.key, delta.key, asked.key)
+        """There may be no such vector, so its existence is one of its conditions."""
+        knowledge, key = self.knowledge, ("inexact", str(function), vector.key, delta.key, asked.key)
         scope = asked.scope | function.scope | vector.scope | delta.scope
-        exists = ledger.prop(key, f"{asked.name} exists", scope)
-        gradient = ledger.vector(key, asked.name, scope).needing([exists])
-        if ledger.first(key):
+        exists = knowledge.prop(key, f"{asked.name} exists", scope)
+        gradient = knowledge.vector(key, asked.name, scope).provided([exists])
+        if knowledge.first(key):
             self.answered.add(exists)
-            bare = ledger.bare(delta)
+            bare = knowledge.bare(delta)
             self._inexact.append(_Inexact(function, self.point(function, vector), gradient, bare, on_set))
             if "convex" in function.classes:
-                ledger.state("δ-subgradient", implies(ledger.at_least_zero(bare), exists), bare.needs)
-        return gradient.needing(vector.needs | delta.needs)
+                knowledge.state(
+                    "δ-subgradient", implies(knowledge.at_least_zero(bare), exists), bare.conditions
+                )
+        return gradient.provided(vector.conditions | delta.conditions)
 
     def prox(self, function: Function, step: Scalar, vector: Vec) -> Vec:
         """prox(p) = p - step * s, where s is a subgradient at prox(p)."""
-        ledger, key = self.ledger, ("prox", str(function), step.key, vector.key)
+        knowledge, key = self.knowledge, ("prox", str(function), step.key, vector.key)
         name = f"prox({function}, {step}, {vector})"
-        slope = ledger.vector(key, f"grad({function}, {name})", function.scope | step.scope | vector.scope)
+        slope = knowledge.vector(key, f"grad({function}, {name})", function.scope | step.scope | vector.scope)
         image = vector - slope * step
-        if ledger.first(key):
-            ledger.table.aliases.setdefault(image.key, name)
-            bare = ledger.bare(step)
-            needs = bare.needs | ledger.bare(vector).needs | requiring(ledger.above_zero(bare))
+        if knowledge.first(key):
+            knowledge.table.aliases.setdefault(image.key, name)
+            bare = knowledge.bare(step)
+            conditions = (
+                bare.conditions | knowledge.bare(vector).conditions | requiring(knowledge.above_zero(bare))
+            )
             point = self.point(function, image)
-            point.gradients[key], point.reasons[slope.key] = slope.needing(needs), "optimality of prox"
-        return image.needing(
-            requiring(ledger.above_zero(step), *([] if "convex" in function.classes else [FALSE]))
+            point.gradients[key], point.reasons[slope.key] = slope.provided(conditions), "optimality of prox"
+        return image.provided(
+            requiring(knowledge.above_zero(step), *([] if "convex" in function.classes else [FALSE]))
         )
 
     # Minimisers
 
     def _minimiser(self, key: Hashable, name: str, scope: Scope) -> Vec:
-        ledger = self.ledger
-        vector = ledger.vector(key, name, scope)
+        knowledge = self.knowledge
+        vector = knowledge.vector(key, name, scope)
         if vector.key not in self.minimisers:
             self.minimisers[vector.key] = vector
             self.sets.admit("Q", vector)
@@ -143,7 +147,7 @@ class Oracles:
             if "Q" not in self.spec.sets:  # Fermat's rule; of a sum, some subgradients add up to 0
                 *others, last = sorted(self.objective, key=lambda function: "smooth" not in function.classes)
                 slope = sum(
-                    (-self.gradient(other, vector, _OPTIMAL) for other in others), Vec(ledger.table, {})
+                    (-self.gradient(other, vector, _OPTIMAL) for other in others), Vec(knowledge.table, {})
                 )
                 point = self.point(last, vector)
                 point.gradients[(_ONLY if "smooth" in last.classes else _OPTIMAL).key] = slope
@@ -151,13 +155,15 @@ class Oracles:
         return vector
 
     def _total(self, vector: Vec) -> Scalar:
-        return sum((self.value(function, vector) for function in self.objective), self.ledger.table.number(0))
+        return sum(
+            (self.value(function, vector) for function in self.objective), self.knowledge.table.number(0)
+        )
 
     def minimises(self, vector: Vec) -> Truth:
         if vector.key in self.minimisers:
-            return Truth(TRUE, vector.needs)
-        least = self.ledger.at_least_zero(self.f_star - self._total(vector))
-        return Truth(both(self.sets.contains("Q", vector).formula, least), vector.needs)
+            return Truth(TRUE, vector.conditions)
+        least = self.knowledge.at_least_zero(self.f_star - self._total(vector))
+        return Truth(both(self.sets.contains("Q", vector).formula, least), vector.conditions)
 
     def has_nearest(self, vector: Vec) -> bool:
         return vector.key in self._nearest or vector.key in self.minimisers
@@ -172,55 +178,59 @@ class Oracles:
             askers.append(asked.key)
         key = "nearest", vector.key, scope, askers.index(asked.key) if asked else 0
         image = self._minimiser(key, asked.name if asked else f"proj(X_star, {vector})", scope)
-        if self.ledger.first(key):
+        if self.knowledge.first(key):
             self._total(vector)
-            self._nearest.setdefault(vector.key, (self.ledger.bare(vector), []))[1].append(image)
-        return image.needing(vector.needs)
+            self._nearest.setdefault(vector.key, (self.knowledge.bare(vector), []))[1].append(image)
+        return image.provided(vector.conditions)
 
     def extend(self, tier: int) -> None:
         def wanted(*vectors: Vec) -> bool:
             scopes = [vector.scope for vector in vectors]
             return compatible(*scopes) and bool(tier or not any(scopes))
 
-        ledger = self.ledger
+        knowledge = self.knowledge
         for function in self.objective:
             for point in list(function.points.values()):
-                if wanted(point.vector) and ledger.first("minimum", point.vector.key):
+                if wanted(point.vector) and knowledge.first("minimum", point.vector.key):
                     self._compare_with_minimum(point.vector)
         for vector, images in self._nearest.values():
             for image, other in ((image, other) for image in images for other in self.minimisers.values()):
-                if wanted(image, other) and ledger.first("nearest", image.key, other.key):
-                    gap = ledger.square(vector - other) - ledger.square(vector - image)
+                if wanted(image, other) and knowledge.first("nearest", image.key, other.key):
+                    gap = knowledge.square(vector - other) - knowledge.square(vector - image)
                     label = labelled(f"norm({vector - other})^2".__str__, f"dist({vector}, X_star)^2".__str__)
-                    ledger.state("nearest minimiser", ledger.at_least_zero(gap, label), gap.needs)
+                    knowledge.state("nearest minimiser", knowledge.at_least_zero(gap, label), gap.conditions)
         if self.objective and "Q" in self.spec.sets and (tier or "convex" in self.objective[0].classes):
             slopes = [self.gradient(function, self.x_star, _OPTIMAL) for function in self.objective]
             slope = sum(slopes[1:], slopes[0])
             for member, inside in list(self.sets.points["Q"].values()):
-                if wanted(member) and ledger.first("optimality", member.key):
-                    gap = ledger.dot(slope, member - self.x_star)
+                if wanted(member) and knowledge.first("optimality", member.key):
+                    gap = knowledge.dot(slope, member - self.x_star)
                     label = labelled(f"dot({slope}, {member - self.x_star})".__str__)
-                    ledger.state("optimality", implies(inside, ledger.at_least_zero(gap, label)), gap.needs)
+                    knowledge.state(
+                        "optimality", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+                    )
         for inexact in self._inexact:
             for point in list(inexact.function.points.values()):
                 if wanted(inexact.gradient, point.vector):
                     self._support(inexact, point)
 
     def _compare_with_minimum(self, vector: Vec) -> None:
-        ledger, gap = self.ledger, self._total(vector) - self.f_star
+        knowledge, gap = self.knowledge, self._total(vector) - self.f_star
         label = labelled(self._total(vector).__str__, "f_star".__str__)
         inside = self.sets.contains("Q", vector).formula
-        ledger.state("minimum", implies(inside, ledger.at_least_zero(gap, label)), gap.needs)
+        knowledge.state("minimum", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions)
         if vector.key in self.minimisers:
-            ledger.state("minimum", ledger.at_least_zero(-gap))
+            knowledge.state("minimum", knowledge.at_least_zero(-gap))
 
     def _support(self, inexact: _Inexact, point: Point) -> None:
-        ledger, gradient, base = self.ledger, inexact.gradient, inexact.point
-        if ledger.first("support", gradient.key, point.vector.key):
+        knowledge, gradient, base = self.knowledge, inexact.gradient, inexact.point
+        if knowledge.first("support", gradient.key, point.vector.key):
             move = point.vector - base.vector
-            gap = point.value - base.value - ledger.dot(gradient, move) + inexact.delta
+            gap = point.value - base.value - knowledge.dot(gradient, move) + inexact.delta
             label = labelled(
                 point.value.__str__, f"{base.value} + dot({gradient}, {move}) - ({inexact.delta})".__str__
             )
             inside = self.sets.contains("Q", point.vector).formula if inexact.on_set else TRUE
-            ledger.state("δ-subgradient", implies(inside, ledger.at_least_zero(gap, label)), gap.needs)
+            knowledge.state(
+                "δ-subgradient", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+            )

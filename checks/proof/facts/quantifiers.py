@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from boundcheck.checks.proof.kernel.knowledge import Ledger, Truth, compatible, requiring
+from boundcheck.checks.proof.kernel.knowledge import Knowledge, Truth, compatible, requiring
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
@@ -21,7 +21,7 @@ from boundcheck.checks.proof.kernel.logic import (
     met,
     scope_of,
 )
-from boundcheck.checks.proof.kernel.polynomials import NONNEGATIVE, NOTHING, Needs, Scalar, Scope, Symbol
+from boundcheck.checks.proof.kernel.polynomials import NONNEGATIVE, NOTHING, Conditions, Scalar, Scope, Symbol
 
 NEVER = 9  # a tier that is not reached
 
@@ -41,7 +41,7 @@ class Loop:
 
 @dataclass(frozen=True)
 class Position:
-    """An offset into a loop, whose needs say that it lies inside."""
+    """An offset into a loop, whose conditions say that it lies inside."""
 
     offset: Scalar
     inside: Formula
@@ -62,8 +62,8 @@ class Universal:
 
 
 class Quantifiers:
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger = ledger
+    def __init__(self, knowledge: Knowledge) -> None:
+        self.knowledge = knowledge
         self.universals: list[Universal] = []
         self.summed: set[int] = set()  # the positions of sums
         self._indices: dict[Hashable, tuple[Scalar, int]] = {}
@@ -84,23 +84,23 @@ class Quantifiers:
     def note(self, index: Scalar, tier: int | None = None) -> None:
         tier = self._tier if tier is None else tier
         if tier < self._indices.get(index.key, (index, NEVER))[1]:
-            ranges = (need for need in index.needs if need in self.ledger.ranges)
-            self._indices[index.key] = index.numerator.needing(ranges), tier
+            ranges = (one for one in index.conditions if one in self.knowledge.ranges)
+            self._indices[index.key] = index.numerator.provided(ranges), tier
 
     def _offset(self, key: Hashable, letter: str, count: Scalar, scope: Scope) -> Position:
         def make() -> Symbol:
             self._names += 1
             return Symbol(f"{letter}{self._names}", scope, NONNEGATIVE, whole=True)
 
-        offset = self.ledger.symbol(key, make)
+        offset = self.knowledge.symbol(key, make)
         room = (count - 1 - offset).numerator
-        self.ledger.ranges[inside := atom(room)] = room
-        return Position(offset.needing(count.needs | {inside}), inside)
+        self.knowledge.ranges[inside := atom(room)] = room
+        return Position(offset.provided(count.conditions | {inside}), inside)
 
     def position(self, loop: Loop) -> Position:
         """The loop's variable. Loops of one length share it, unless one runs inside the other."""
         for depth in range(len(loop.outer) + 1):
-            own = frozenset({len(self.ledger.table.symbols)})
+            own = frozenset({len(self.knowledge.table.symbols)})
             found = self._offset(("position", loop.count.key, depth), "i", loop.count, own | loop.count.scope)
             if found.symbol not in loop.outer:
                 break
@@ -117,33 +117,37 @@ class Quantifiers:
         if body == TRUE:
             return TRUE
         scope = (scope_of(body) - {position.symbol}) | loop.count.scope
-        prop = self.ledger.prop(("all", position.symbol, body), name(), scope)
+        prop = self.knowledge.prop(("all", position.symbol, body), name(), scope)
         if prop not in self._props or (meaning and not self._props[prop][1]):
             self._props[prop] = loop, meaning
         return prop
 
-    def needs_of(self, loop: Loop) -> Needs:
+    def conditions_of(self, loop: Loop) -> Conditions:
         """What it takes for every term to be defined."""
         position = self.position(loop)
-        needs = loop.term(loop.start + position.offset).needs - {position.inside}
-        outside = frozenset(need for need in needs if position.symbol not in scope_of(need))
-        defined = loop.over(lambda index: met(loop.term(index).needs - outside))
-        every = TRUE if needs == outside else self.for_all(defined, lambda: "every term is defined")
+        conditions = loop.term(loop.start + position.offset).conditions - {position.inside}
+        outside = frozenset(one for one in conditions if position.symbol not in scope_of(one))
+        defined = loop.over(lambda index: met(loop.term(index).conditions - outside))
+        every = TRUE if conditions == outside else self.for_all(defined, lambda: "every term is defined")
         # An empty loop asks the oracles nothing. Its value is still a formula, which needs its denominators.
-        nonempty = self.ledger.at_least_zero(loop.count - 1)
-        steady = (implies(nonempty, need) if isinstance(need, Prop) else need for need in outside)
-        return loop.count.needs | requiring(*steady, every)
+        nonempty = self.knowledge.at_least_zero(loop.count - 1)
+        steady = (implies(nonempty, one) if isinstance(one, Prop) else one for one in outside)
+        return loop.count.conditions | requiring(*steady, every)
 
     def all_of(self, loop: Loop, name: Callable[[], str]) -> Truth:
         """Of a loop of statements."""
-        needs = self.needs_of(loop)
-        meaning = Universal("instance", False, met(needs), loop)
-        return Truth(self.for_all(loop.over(lambda index: loop.term(index).formula), name, meaning), needs)
+        conditions = self.conditions_of(loop)
+        meaning = Universal("instance", False, met(conditions), loop)
+        return Truth(
+            self.for_all(loop.over(lambda index: loop.term(index).formula), name, meaning), conditions
+        )
 
     def within(self, loop: Loop, index: Scalar) -> Truth:
         offset = index - loop.start
-        holds = self.ledger.at_least_zero
-        return Truth(both(holds(offset), holds(loop.count - 1 - offset)), offset.needs | loop.count.needs)
+        holds = self.knowledge.at_least_zero
+        return Truth(
+            both(holds(offset), holds(loop.count - 1 - offset)), offset.conditions | loop.count.conditions
+        )
 
     def notice(self, formula: Formula, own: Formula | None = None) -> None:
         """Give each proposition the half of its meaning that matters where `formula` is taken as true."""
@@ -152,22 +156,22 @@ class Quantifiers:
             if not isinstance(prop, Prop) or prop == own or prop.scope or prop not in self._props:
                 continue
             loop, meaning = self._props[prop]
-            if isinstance(literal, Not) and self.ledger.first("exception", prop):
+            if isinstance(literal, Not) and self.knowledge.first("exception", prop):
                 exception = self.some(prop, loop, NOTHING)
                 with self.from_tier(0):
                     body = loop.term(loop.start + exception.offset)
                     self.note(loop.start + exception.offset)
                 self._state(prop, "arbitrary index", implies(implies(exception.inside, body), prop), False)
-            elif literal == prop and meaning and self.ledger.first("instances", prop):
+            elif literal == prop and meaning and self.knowledge.first("instances", prop):
                 self.universals.append(replace(meaning, premise=both(prop, meaning.premise)))
 
     def _state(self, own: Formula, name: str, formula: Formula, trusted: bool) -> None:
-        before = len(self.ledger.facts)
-        self.ledger.state(name, formula, trusted=trusted)
-        self._own.update(dict.fromkeys(range(before, len(self.ledger.facts)), own))
+        before = len(self.knowledge.facts)
+        self.knowledge.state(name, formula, trusted=trusted)
+        self._own.update(dict.fromkeys(range(before, len(self.knowledge.facts)), own))
 
     def extend(self, tier: int) -> None:
-        facts = self.ledger.facts
+        facts = self.knowledge.facts
         for number in range(self._scanned, len(facts)):
             self._scanned = number + 1
             self.notice(facts[number].formula, self._own.get(number))
@@ -179,7 +183,9 @@ class Quantifiers:
         for number, universal in enumerate(list(self.universals)):
             loop, newest = universal.loop, universal.newest
             for index in [newest] if newest and universal.sparing and tier < 2 else indices:
-                if compatible(index.scope, loop.outer) and self.ledger.first("instance", number, index.key):
+                if compatible(index.scope, loop.outer) and self.knowledge.first(
+                    "instance", number, index.key
+                ):
                     self._instantiate(universal, index)
 
     def _instantiate(self, universal: Universal, index: Scalar) -> None:
@@ -187,7 +193,7 @@ class Quantifiers:
         if inside.formula != FALSE:
             with self.from_tier(1 if universal.newest and universal.newest.key == index.key else NEVER):
                 truth = universal.loop.term(index)
-            premise = both(universal.premise, inside.and_defined, met(truth.needs))
+            premise = both(universal.premise, inside.and_defined, met(truth.conditions))
             own = next(literals(universal.premise), TRUE)
             for part in conjuncts(truth.formula):
                 self._state(own, universal.name, implies(premise, part), universal.trusted)

@@ -14,23 +14,23 @@ from boundcheck.checks.proof.facts.function_values import Oracles
 from boundcheck.checks.proof.facts.quantifiers import NEVER, Loop, Quantifiers
 from boundcheck.checks.proof.facts.signs import declared_signs
 from boundcheck.checks.proof.facts.sums import Sums
-from boundcheck.checks.proof.kernel.knowledge import Asked, Ledger, Truth, only_if, requiring
+from boundcheck.checks.proof.kernel.knowledge import Asked, Knowledge, Truth, only_if, requiring
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
     Formula,
     Label,
     both,
-    denial,
     either,
     implies,
     met,
+    negation,
 )
 from boundcheck.checks.proof.kernel.polynomials import (
     ANY,
     NOTHING,
     POSITIVE,
-    Needs,
+    Conditions,
     Scalar,
     Scope,
     Symbol,
@@ -61,7 +61,7 @@ from boundcheck.theorems.syntax.tree import (
 )
 
 _ROUNDS = 3  # of drawing facts from the last round's quantities, at the first tier
-_DENIED = {"<=": ">", ">=": "<"}
+_NEGATED = {"<=": ">", ">=": "<"}
 
 
 class Symbolic(Evaluator):
@@ -74,19 +74,19 @@ class Symbolic(Evaluator):
         super().__init__(spec)
         assert spec.proof
         self.constants, self.sequences = spec.proof.constants, spec.proof.sequences
-        self.ledger = ledger = Ledger(spec.proof.without)
+        self.knowledge = knowledge = Knowledge(spec.proof.without)
         self.horizon = self.counter("N", least) if horizon is None else self.number(horizon)
         if horizon is None and spec.greatest_horizon is not None:
-            ledger.bound(-self.horizon + spec.greatest_horizon)
+            knowledge.bound(-self.horizon + spec.greatest_horizon)
         self.frontier: Scalar | None = None
         self.known = self.number(-1)
-        self.scalars = Elementary(ledger)
-        self.quantifiers = Quantifiers(ledger)
-        self.sums = Sums(ledger, self.scalars, self.quantifiers)
-        self.folds = Folds(ledger, self.scalars, self.quantifiers, self.sums)
-        self.sets = Sets(ledger, self.folds, spec.sets)
-        self.oracles = Oracles(spec, ledger, self.sets, self.horizon)
-        self.members = Basis(ledger, self.sums)
+        self.scalars = Elementary(knowledge)
+        self.quantifiers = Quantifiers(knowledge)
+        self.sums = Sums(knowledge, self.scalars, self.quantifiers)
+        self.folds = Folds(knowledge, self.scalars, self.quantifiers, self.sums)
+        self.sets = Sets(knowledge, self.folds, spec.sets)
+        self.oracles = Oracles(spec, knowledge, self.sets, self.horizon)
+        self.members = Basis(knowledge, self.sums)
         self.classes = Classes(self.oracles, self.scalars, self.value, self.truth)
         self._signs = declared_signs(spec)
         self._values: dict[Hashable, Any] = {}
@@ -95,23 +95,23 @@ class Symbolic(Evaluator):
         self._goal_atoms, self._goal_has_lengths = 0, False
 
     def counter(self, name: str, least: int) -> Scalar:
-        value = self.ledger.table.symbol(Symbol(name, sign=min(least + 1, POSITIVE), whole=True))
-        self.ledger.bound(value - least)
+        value = self.knowledge.table.symbol(Symbol(name, sign=min(least + 1, POSITIVE), whole=True))
+        self.knowledge.bound(value - least)
         return value
 
     def goal(self, statement: Expr, env: Env) -> Truth:
         """Evaluated before any hypothesis, so that what is in play by then is known to matter."""
         truth = self.truth(statement, env)
         self.folds.notice(truth.formula)
-        self.quantifiers.notice(denial(truth.and_defined))
-        self._goal_atoms = len(self.ledger.table.atoms)
+        self.quantifiers.notice(negation(truth.and_defined))
+        self._goal_atoms = len(self.knowledge.table.atoms)
         sides = (side for node in walk(statement) if isinstance(node, Compare) for side in children(node))
         self._goal_has_lengths = bool(self.scalars.norms) or any(map(_is_length, sides))
         return truth
 
     def extend(self, tier: int) -> None:
         """Add the standard facts. Each tier has more of them, and costs more."""
-        ledger = self.ledger
+        knowledge = self.knowledge
         parts = self.quantifiers, self.classes, self.oracles, self.sets, self.folds, self.members, self.sums
         with self.quantifiers.from_tier(NEVER):
             # Cauchy–Schwarz speaks of lengths, so it needs them where only their squares were bounded.
@@ -119,28 +119,30 @@ class Symbolic(Evaluator):
                 if not vector.scope and (tier >= 2 or max(vector.parts, default=0) < self._goal_atoms):
                     self.scalars.norm(vector)
             for _ in range(_ROUNDS + 2 * tier):
-                before = len(ledger.facts)
+                before = len(knowledge.facts)
                 for part in (*parts, self.scalars):
                     part.extend(tier)
                 for vector in self._zeros:
                     self._annihilate(vector)
-                if len(ledger.facts) == before:
+                if len(knowledge.facts) == before:
                     break
 
     def _annihilate(self, vector: Vec) -> None:
-        ledger = self.ledger
-        for number, atom in enumerate(ledger.table.atoms):
-            if not atom.scope | vector.scope and ledger.first("zero", vector.key, number):
-                product = ledger.dot(vector, ledger.table.unit(number))
-                ledger.state(
-                    "zero vector", implies(ledger.vanishes(vector), ledger.is_zero(product)), vector.needs
+        knowledge = self.knowledge
+        for number, atom in enumerate(knowledge.table.atoms):
+            if not atom.scope | vector.scope and knowledge.first("zero", vector.key, number):
+                product = knowledge.dot(vector, knowledge.table.unit(number))
+                knowledge.state(
+                    "zero vector",
+                    implies(knowledge.vanishes(vector), knowledge.is_zero(product)),
+                    vector.conditions,
                 )
 
-    def granted(self, needs: Needs, where: Formula = TRUE) -> Needs:
+    def granted(self, conditions: Conditions, where: Formula = TRUE) -> Conditions:
         """The δ-subgradients that a part of the statement asks for are given, where it is evaluated."""
-        asked = needs & self.oracles.answered
-        self.ledger.state("δ-subgradient", implies(where, met(asked)), needs - asked)
-        return needs - asked
+        asked = conditions & self.oracles.answered
+        self.knowledge.state("δ-subgradient", implies(where, met(asked)), conditions - asked)
+        return conditions - asked
 
     # Statements
 
@@ -154,17 +156,17 @@ class Symbolic(Evaluator):
                 return self.sets.contains(target, self.value(point, env))
             case Logic("not", (part,)):
                 truth = self.truth(part, env)
-                return Truth(denial(truth.formula), truth.needs)
+                return Truth(negation(truth.formula), truth.conditions)
             case Logic("implies", (premise, conclusion)):
                 return self.truth(Logic("or", (Logic("not", (premise,)), conclusion)), env)
             case Logic(op, parts):
                 truth = self.truth(parts[0], env)
                 for part in parts[1:]:
-                    going_on = truth.formula if op == "and" else denial(truth.formula)
+                    going_on = truth.formula if op == "and" else negation(truth.formula)
                     if going_on != FALSE:
                         more = self.truth(part, env)
                         joined = (both if op == "and" else either)(truth.formula, more.formula)
-                        truth = Truth(joined, only_if(going_on, more.needs, truth.needs))
+                        truth = Truth(joined, only_if(going_on, more.conditions, truth.conditions))
                 return truth
         assert isinstance(statement, Fold)
         found: Truth = self.folds.fold("all", self.loop(statement, env), name=lambda: shown(statement, env))
@@ -173,31 +175,31 @@ class Symbolic(Evaluator):
     def _compare(self, expr: Compare, env: Env) -> Truth:
         if expr.vector:
             gap = self.value(expr.left, env) - self.value(expr.right, env)
-            if gap.parts and self.ledger.first("zero", gap.key):
-                self._zeros.append(self.ledger.bare(gap))
-            return Truth(self.ledger.vanishes(gap), gap.needs)
+            if gap.parts and self.knowledge.first("zero", gap.key):
+                self._zeros.append(self.knowledge.bare(gap))
+            return Truth(self.knowledge.vanishes(gap), gap.conditions)
         if expr.op in ("==", "!="):
             below, above = (self._weak(op, expr.left, expr.right, env) for op in ("<=", ">="))
             equal = both(below.formula, above.formula)
-            return Truth(equal if expr.op == "==" else denial(equal), below.needs | above.needs)
-        if expr.op in _DENIED:
+            return Truth(equal if expr.op == "==" else negation(equal), below.conditions | above.conditions)
+        if expr.op in _NEGATED:
             return self._weak(expr.op, expr.left, expr.right, env)
         truth = self._weak(">=" if expr.op == "<" else "<=", expr.left, expr.right, env)
-        return Truth(denial(truth.formula), truth.needs)
+        return Truth(negation(truth.formula), truth.conditions)
 
     def _weak(self, op: str, left: Expr, right: Expr, env: Env) -> Truth:
-        holds = self.ledger.at_least_zero
+        holds = self.knowledge.at_least_zero
         small, large = (left, right) if op == "<=" else (right, left)
 
         def label(left: Expr, right: Expr) -> Label:
-            return lambda true: f"{shown(left, env)} {op if true else _DENIED[op]} {shown(right, env)}"
+            return lambda true: f"{shown(left, env)} {op if true else _NEGATED[op]} {shown(right, env)}"
 
         in_squares = label(*(Binary("^", side, integer(2)) for side in (left, right)))
         if _is_length(small) and _is_length(large):
             short, long = self.measured(small, env), self.measured(large, env)
             self._measured += short, long
             gap = self.dot(long, long) - self.dot(short, short)
-            return Truth(holds(gap, in_squares), gap.needs)
+            return Truth(holds(gap, in_squares), gap.conditions)
         for length, bound, direction in ((small, large, 1), (large, small, -1)):
             # A length against a plain bound is compared in squares, which are linear in inner products.
             if _is_length(length) and self._is_plain(limit := self.value(bound, env)):
@@ -208,14 +210,14 @@ class Symbolic(Evaluator):
                 formula: Formula = (
                     both(holds(limit), squares) if direction == 1 else either(holds(-limit), squares)
                 )
-                return Truth(formula, gap.needs)
+                return Truth(formula, gap.conditions)
         if isinstance(small, Binary) and _is_length(small.left) and self._is_plain(self.value(large, env)):
             self._measured.append(self.measured(small.left, env))
         gap = self.value(large, env) - self.value(small, env)
-        return Truth(holds(gap, label(left, right)), gap.needs)
+        return Truth(holds(gap, label(left, right)), gap.conditions)
 
     def _is_plain(self, value: Scalar) -> bool:
-        return not any(self.ledger.table.symbols[symbol].rank for symbol in value.symbols)
+        return not any(self.knowledge.table.symbols[symbol].rank for symbol in value.symbols)
 
     # The run
 
@@ -234,7 +236,7 @@ class Symbolic(Evaluator):
                     answer = oracles.inexact(
                         function, values[0], values[1], len(args) == 3, self._asked(expr, env)
                     )
-                return answer.needing(self._in_run(index) if index else ())
+                return answer.provided(self._in_run(index) if index else ())
             case Call("proj", (Name("X_star"), point)):
                 return oracles.nearest(self.value(point, env), self._asked(expr, env))
             case Call("proj", (target, point)):
@@ -272,38 +274,38 @@ class Symbolic(Evaluator):
 
     def _unknown(self, name: str, written: str, vector: bool, scope: Scope) -> Any:
         if vector:
-            return self.ledger.vector(written, written, scope)
-        return self.ledger.symbol(written, lambda: Symbol(written, scope, self._signs.get(name, ANY)))
+            return self.knowledge.vector(written, written, scope)
+        return self.knowledge.symbol(written, lambda: Symbol(written, scope, self._signs.get(name, ANY)))
 
     def _defined(self, written: str, value: Any, stated: bool) -> Any:
-        table = self.ledger.table
-        needs = self.granted(value.needs) if stated else value.needs
+        table = self.knowledge.table
+        conditions = self.granted(value.conditions) if stated else value.conditions
         if isinstance(value, Scalar):
             _ = value.terms  # reading them refuses huge numbers, which a recurrence may square at every step
-            return Scalar(table, value.num, value.den, needs)
+            return Scalar(table, value.num, value.den, conditions)
         if value.parts and len(str(value)) > len(written):
             table.aliases[value.key] = written
             if value.key == table.unit(atom := min(value.parts)).key:
                 table.atoms[atom] = Symbol(written, table.atoms[atom].scope)
-        return Vec(table, value.parts, needs)
+        return Vec(table, value.parts, conditions)
 
-    def _in_run(self, index: Scalar, static: bool = False) -> Needs:
+    def _in_run(self, index: Scalar, static: bool = False) -> Conditions:
         self.quantifiers.note(index)
         last = self.horizon * 2 + limits.PAST_THE_RUN if static else self.horizon
-        return index.needs | requiring(*map(self.ledger.at_least_zero, (index, last - index)))
+        return index.conditions | requiring(*map(self.knowledge.at_least_zero, (index, last - index)))
 
     def element(self, name: str, index: Any) -> Any:
         sequence = self.sequences.get(name)
-        needs = self._in_run(index, bool(sequence and sequence.static))
-        key = name, index.key, index.needs
+        conditions = self._in_run(index, bool(sequence and sequence.static))
+        key = name, index.key, index.conditions
         if key not in self._values:
             written = f"{name}[{str(index).replace(' ', '')}]"
-            member = self._member(name, written, index).needing(needs)
+            member = self._member(name, written, index).provided(conditions)
             self._values[key] = self._defined(written, member, name in self.spec.sequences)
         return self._values[key]
 
     def _member(self, name: str, written: str, index: Scalar) -> Any:
-        sequence, fixed, holds = self.sequences.get(name), index.constant, self.ledger.at_least_zero
+        sequence, fixed, holds = self.sequences.get(name), index.constant, self.knowledge.at_least_zero
         if sequence is None:
             return self._unknown(name, written, self.spec.free[name].vector, index.scope)
         if fixed is not None and fixed in sequence.initial:
@@ -321,21 +323,23 @@ class Symbolic(Evaluator):
             in_loop = index.symbols - self.horizon.symbols - (self.frontier or self.horizon).symbols
             if in_loop and general != TRUE and len(sequence.initial) == sequence.first:
                 return self._by_cases(name, written, index, member)
-            return member.needing(requiring(general))
+            return member.provided(requiring(general))
         reached = holds(self.known - index) if sequence.rule else FALSE
-        return self._unknown(name, written, sequence.vector, index.scope).needing(requiring(reached))
+        return self._unknown(name, written, sequence.vector, index.scope).provided(requiring(reached))
 
     def _by_cases(self, name: str, written: str, index: Scalar, member: Any) -> Any:
         """In a loop that runs over the first members too, which override the rule."""
         sequence = self.sequences[name]
         for n in reversed(range(sequence.first)):
-            early, first = self.ledger.at_least_zero(-index + n), self.element(name, self.number(n))
+            early, first = self.knowledge.at_least_zero(-index + n), self.element(name, self.number(n))
             if sequence.vector:
-                needs = only_if(early, first.needs, only_if(denial(early), member.needs, index.needs))
-                member = self._unknown(name, written, True, index.scope).needing(needs)
+                conditions = only_if(
+                    early, first.conditions, only_if(negation(early), member.conditions, index.conditions)
+                )
+                member = self._unknown(name, written, True, index.scope).provided(conditions)
             else:
                 sign = max(min(first.sign, member.sign), ANY)
-                member = self.scalars.choice(Truth(early, index.needs), first, member, written, sign)
+                member = self.scalars.choice(Truth(early, index.conditions), first, member, written, sign)
         return member
 
     def loop(self, expr: Fold, env: Env) -> Loop:
@@ -344,13 +348,13 @@ class Symbolic(Evaluator):
         terms: dict[Hashable, Any] = {}
 
         def term(index: Scalar) -> Any:
-            if (key := (index.key, index.needs)) not in terms:
+            if (key := (index.key, index.conditions)) not in terms:
                 inner = {**outer, expr.var: index}
                 if expr.op == "all":
                     truth = self.truth(expr.body, inner)
-                    terms[key] = Truth(truth.formula, truth.needs | index.needs)
+                    terms[key] = Truth(truth.formula, truth.conditions | index.conditions)
                 else:
-                    terms[key] = self.value(expr.body, inner).needing(index.needs)
+                    terms[key] = self.value(expr.body, inner).provided(index.conditions)
             return terms[key]
 
         start = self.index(expr.start, env)
@@ -365,18 +369,21 @@ class Symbolic(Evaluator):
     def choice(self, expr: Expr, env: Env) -> Any:
         assert isinstance(expr, Choice)
         condition = self.truth(expr.condition, env)
-        for settled, branch in ((denial(condition.formula), expr.then), (condition.formula, expr.otherwise)):
+        for settled, branch in (
+            (negation(condition.formula), expr.then),
+            (condition.formula, expr.otherwise),
+        ):
             if settled == FALSE:
-                return self.value(branch, env).needing(condition.needs)
+                return self.value(branch, env).provided(condition.conditions)
         return self.scalars.choice(condition, self.value(expr.then, env), self.value(expr.otherwise, env))
 
     # The arithmetic
 
     def number(self, value: Fraction | int) -> Scalar:
-        return self.ledger.table.number(value)
+        return self.knowledge.table.number(value)
 
     def divide(self, a: Any, b: Scalar) -> Any:
-        return a * self.ledger.inverse(b)
+        return a * self.knowledge.inverse(b)
 
     def power(self, base: Scalar, exponent: Scalar) -> Scalar:
         return self.scalars.power(base, exponent)
@@ -398,10 +405,10 @@ class Symbolic(Evaluator):
         return self.scalars.norm(vector)
 
     def dot(self, a: Vec, b: Vec) -> Scalar:
-        return self.ledger.square(a).needing(b.needs) if a.key == b.key else self.ledger.dot(a, b)
+        return self.knowledge.square(a).provided(b.conditions) if a.key == b.key else self.knowledge.dot(a, b)
 
     def zero(self) -> Vec:
-        return Vec(self.ledger.table, {})
+        return Vec(self.knowledge.table, {})
 
     def basis(self, index: Scalar) -> Vec:
         self.quantifiers.note(index)

@@ -1,4 +1,4 @@
-"""Closes one goal: shows that the facts and its denial cannot all hold.
+"""Closes one goal: shows that the facts and its negation cannot all hold.
 
 z3 sees the scalars, and each inequality in inner products or function values only as a name. Whenever it
 finds a way for everything to hold, an identity is sought that rules that way out, and z3 is asked again
@@ -17,7 +17,7 @@ from boundcheck.checks.proof.finding.weights import Search
 from boundcheck.checks.proof.kernel import smt
 from boundcheck.checks.proof.kernel.identity import FalseIdentityError, Inequality, Lemma, accept, gap
 from boundcheck.checks.proof.kernel.indices import is_affine
-from boundcheck.checks.proof.kernel.knowledge import Fact, Ledger
+from boundcheck.checks.proof.kernel.knowledge import Fact, Knowledge
 from boundcheck.checks.proof.kernel.logic import (
     Atom,
     Formula,
@@ -25,10 +25,10 @@ from boundcheck.checks.proof.kernel.logic import (
     Prop,
     atom,
     atoms,
-    denial,
     either,
     leaf,
     literals,
+    negation,
 )
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, POSITIVE
 
@@ -49,18 +49,18 @@ class Outcome:
 
 
 class Question:
-    def __init__(self, ledger: Ledger, facts: Sequence[Fact], goal: Formula) -> None:
-        self.ledger = ledger
-        self.facts = [Fact(GOAL, denial(goal), False, NOTHING), *(fact for fact in facts if not fact.scope)]
+    def __init__(self, knowledge: Knowledge, facts: Sequence[Fact], goal: Formula) -> None:
+        self.knowledge = knowledge
+        self.facts = [Fact(GOAL, negation(goal), False, NOTHING), *(fact for fact in facts if not fact.scope)]
         self.facts += self._of_symbols()
-        self.linear = linear_symbols(ledger.table, self._atoms())
+        self.linear = linear_symbols(knowledge.table, self._atoms())
 
     def _atoms(self) -> list[Atom]:
         return list(dict.fromkeys(chain.from_iterable(atoms(fact.formula) for fact in self.facts)))
 
     def _of_symbols(self) -> Iterator[Fact]:
         """The signs that the table records, and that no index lies strictly between two whole numbers."""
-        table, found = self.ledger.table, self._atoms()
+        table, found = self.knowledge.table, self._atoms()
         for number in sorted(NOTHING.union(*(one.value.symbols for one in found))):
             value, sign = table.monomial(((number, 1),)), table.symbols[number].sign
             if sign:
@@ -140,12 +140,12 @@ class Question:
 
     def _restated(self, used: Sequence[Fact]) -> Iterator[Lemma]:
         """A goal that is a multiple of one fact is an identity with one term."""
-        one = self.ledger.table.number(1)
-        for denied, fact in product(literals(self.facts[0].formula), used):
+        one = self.knowledge.table.number(1)
+        for negated, fact in product(literals(self.facts[0].formula), used):
             for given in literals(fact.formula):
-                if isinstance(given, Atom) and isinstance(denied, Not) and denied.part == given:
-                    weight = -gap(denied) * gap(given).inverse()
-                    yield accept(self.ledger, [(one, denied), (weight, given)], one * 0, {})
+                if isinstance(given, Atom) and isinstance(negated, Not) and negated.part == given:
+                    weight = -gap(negated) * gap(given).inverse()
+                    yield accept(self.knowledge, [(one, negated), (weight, given)], one * 0, {})
 
     def _chosen(self, point: Point) -> dict[Inequality, Fact]:
         """The inequalities that z3 has taken to hold without seeing them, each with its fact."""
@@ -157,5 +157,7 @@ class Question:
         return chosen
 
     def _search(self, point: Point, chosen: dict[Inequality, Fact]) -> Search:
-        denied = [n for n, (one, fact) in enumerate(chosen.items()) if fact.name == GOAL and gap(one).symbols]
-        return Search(self.ledger, self.linear, point, list(chosen), denied[-1] if denied else None)
+        negated = [
+            n for n, (one, fact) in enumerate(chosen.items()) if fact.name == GOAL and gap(one).symbols
+        ]
+        return Search(self.knowledge, self.linear, point, list(chosen), negated[-1] if negated else None)

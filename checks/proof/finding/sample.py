@@ -37,8 +37,8 @@ class Point:
 
     def holds(self, formula: Formula) -> Any:
         match formula:
-            case Not(denied):
-                return np.logical_not(self.holds(denied))
+            case Not(negated):
+                return np.logical_not(self.holds(negated))
             case And(parts) | Or(parts):
                 truth = isinstance(formula, And)
                 for part in parts:

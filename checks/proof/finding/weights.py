@@ -11,7 +11,7 @@ from boundcheck.checks.proof.finding.guess import guessed
 from boundcheck.checks.proof.finding.pinning import Form, proposed
 from boundcheck.checks.proof.finding.sample import Point
 from boundcheck.checks.proof.kernel.identity import Inequality, Lemma, Weighted, accept, amount, gap
-from boundcheck.checks.proof.kernel.knowledge import Ledger
+from boundcheck.checks.proof.kernel.knowledge import Knowledge
 from boundcheck.checks.proof.kernel.polynomials import Scalar, Symbol, Vec
 
 _CONSTANT = -1
@@ -25,16 +25,16 @@ class Search:
 
     def __init__(
         self,
-        ledger: Ledger,
+        knowledge: Knowledge,
         linear: frozenset[int],
         point: Point,
         inequalities: Sequence[Inequality],
         goal: int | None,
     ) -> None:
-        self.ledger, self.linear, self.point = ledger, linear, point
+        self.knowledge, self.linear, self.point = knowledge, linear, point
         self.inequalities, self.goal = inequalities, goal
         self.system = programs.system(inequalities, linear, point.values)
-        self.products = {pair: min(value.symbols) for pair, value in ledger.gram.items()}
+        self.products = {pair: min(value.symbols) for pair, value in knowledge.gram.items()}
 
     def linear_lemmas(self) -> Iterator[Lemma]:
         for goal in dict.fromkeys((self.goal, None)):
@@ -117,7 +117,7 @@ class Search:
         self, products: programs.Gram, squares: Any, rows: dict[int, Equation]
     ) -> list[Equation]:
         """A direction with simple coordinates in which the squares vanish here will be one everywhere."""
-        table, atoms = self.ledger.table, products.atoms
+        table, atoms = self.knowledge.table, products.atoms
         sizes, directions = np.linalg.eigh(squares)
         null = _reduced(directions[:, sizes < 1e-4 * max(sizes.max(), 1e-2)].T)
         found = []
@@ -142,7 +142,7 @@ class Search:
 
         A weight left free is guessed; or it becomes a symbol, and `unknowns` gets the symbol's column.
         """
-        table = self.ledger.table
+        table = self.knowledge.table
         weights = weights / self.system.scales
         first = int(np.argmax(weights)) if goal is None else goal
         solved: list[tuple[int, Equation]] = []
@@ -170,7 +170,7 @@ class Search:
             if unknowns is None:
                 found[column] = guessed(share, facts[column], facts[first], list(facts.values()), self.point)
             else:
-                found[column] = self.ledger.symbol(("weight", len(unknowns)), lambda: Symbol("weight"))
+                found[column] = self.knowledge.symbol(("weight", len(unknowns)), lambda: Symbol("weight"))
                 unknowns[symbol := min(found[column].symbols)] = column
                 self.point.values[symbol] = share
         for column, expression in reversed(solved):
@@ -190,7 +190,7 @@ class Search:
 
     def _total(self, terms: list[Weighted]) -> dict[int, Scalar]:
         total = sum(
-            (weight * amount(self.ledger, part) for weight, part in terms), self.ledger.table.number(0)
+            (weight * amount(self.knowledge, part) for weight, part in terms), self.knowledge.table.number(0)
         )
         return {
             monomial[0][0] if monomial else _CONSTANT: s for monomial, s in total.split(self.linear).items()
@@ -202,8 +202,8 @@ class Search:
 
     def _completions(self, terms: list[Weighted]) -> Iterator[tuple[Form, list[Weighted]]]:
         """The inner products that are left, and the terms so far, as one square after another is added."""
-        ledger = self.ledger
-        for _ in range(len(ledger.table.atoms) + 1):
+        knowledge = self.knowledge
+        for _ in range(len(knowledge.table.atoms) + 1):
             total = self._total(terms)
             form = {pair: total[symbol] for pair, symbol in self.products.items() if symbol in total}
             yield form, terms
@@ -213,12 +213,14 @@ class Search:
             pivot = min(pivots)[1]
             half = (form[pivot, pivot] * 2).inverse()
             parts = {a + b - pivot: scale * half for (a, b), scale in form.items() if pivot in (a, b)}
-            vector = Vec(ledger.table, {**parts, pivot: ledger.table.number(1)})
+            vector = Vec(knowledge.table, {**parts, pivot: knowledge.table.number(1)})
             terms = [*terms, (-form[pivot, pivot], vector)]
 
     def _lemma(self, terms: list[Weighted]) -> Lemma:
         leftovers = self._total(terms)
-        return accept(self.ledger, terms, leftovers.pop(_CONSTANT, self.ledger.table.number(0)), leftovers)
+        return accept(
+            self.knowledge, terms, leftovers.pop(_CONSTANT, self.knowledge.table.number(0)), leftovers
+        )
 
 
 def _substituted(row: Equation, column: int, expression: Equation) -> Equation:

@@ -11,7 +11,7 @@ from typing import Any
 from sympy import QQ
 from sympy.polys.rings import PolyRing
 
-from boundcheck.checks.proof.kernel.knowledge import Ledger
+from boundcheck.checks.proof.kernel.knowledge import Knowledge
 from boundcheck.checks.proof.kernel.logic import Atom, Formula, Not, both, implies, met
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar, Vec
 
@@ -31,42 +31,44 @@ class Lemma:
 
 
 def gap(inequality: Inequality) -> Scalar:
-    """What it says is at least 0; a denial says that this is above 0."""
+    """What it says is at least 0; a negation says that this is above 0."""
     if isinstance(inequality, Atom):
         return inequality.value
     assert isinstance(inequality.part, Atom)
     return -inequality.part.value
 
 
-def amount(ledger: Ledger, part: Inequality | Vec) -> Scalar:
-    return ledger.dot(part, part) if isinstance(part, Vec) else gap(part)
+def amount(knowledge: Knowledge, part: Inequality | Vec) -> Scalar:
+    return knowledge.dot(part, part) if isinstance(part, Vec) else gap(part)
 
 
 def accept(
-    ledger: Ledger, terms: Sequence[Weighted], total: Scalar, leftovers: Mapping[int, Scalar]
+    knowledge: Knowledge, terms: Sequence[Weighted], total: Scalar, leftovers: Mapping[int, Scalar]
 ) -> Lemma:
     """Σ weight · amount = total + Σ leftover · symbol. The lemma holds where each leftover vanishes."""
-    products = [(weight, amount(ledger, part)) for weight, part in terms]
+    products = [(weight, amount(knowledge, part)) for weight, part in terms]
     others = [(-total, total**0)]
-    others += [(-scale, ledger.table.monomial(((symbol, 1),))) for symbol, scale in leftovers.items()]
+    others += [(-scale, knowledge.table.monomial(((symbol, 1),))) for symbol, scale in leftovers.items()]
     if not _adds_to_zero(products + others):
         raise FalseIdentityError("the weighted inequalities do not add up to the stated total")
 
-    total = ledger.bare(total)
-    defined = met(NOTHING.union(*(ledger.bare(part).needs for pair in products + others for part in pair)))
-    weights = [ledger.bare(weight) for weight, _ in terms]
+    total = knowledge.bare(total)
+    defined = met(
+        NOTHING.union(*(knowledge.bare(part).conditions for pair in products + others for part in pair))
+    )
+    weights = [knowledge.bare(weight) for weight, _ in terms]
     premise = both(
         defined,
-        *(met(ledger.bare(part).needs) if isinstance(part, Vec) else part for _, part in terms),
-        *map(ledger.at_least_zero, weights),
-        *(ledger.is_zero(ledger.bare(scale)) for scale in leftovers.values()),
+        *(met(knowledge.bare(part).conditions) if isinstance(part, Vec) else part for _, part in terms),
+        *map(knowledge.at_least_zero, weights),
+        *(knowledge.is_zero(knowledge.bare(scale)) for scale in leftovers.values()),
     )
     strictly = [
-        implies(ledger.above_zero(weight), ledger.above_zero(total))
+        implies(knowledge.above_zero(weight), knowledge.above_zero(total))
         for weight, (_, part) in zip(weights, terms, strict=True)
         if isinstance(part, Not)
     ]
-    return Lemma(terms, total, implies(premise, both(ledger.at_least_zero(total), *strictly)))
+    return Lemma(terms, total, implies(premise, both(knowledge.at_least_zero(total), *strictly)))
 
 
 def _adds_to_zero(products: Sequence[tuple[Scalar, Scalar]]) -> bool:

@@ -1,7 +1,7 @@
 """What is known in one obligation: its unknowns, and the facts about them.
 
 Every fact is true at every value of the loop positions, and even where a quantity is undefined:
-a fact that depends on a quantity's meaning has that quantity's needs as its premise.
+a fact that depends on a quantity's meaning has that quantity's conditions as its premise.
 """
 
 from collections.abc import Callable, Hashable, Iterable
@@ -18,16 +18,16 @@ from boundcheck.checks.proof.kernel.logic import (
     atom,
     both,
     conjuncts,
-    denial,
     implies,
     met,
+    negation,
     scope_of,
 )
 from boundcheck.checks.proof.kernel.polynomials import (
     NONNEGATIVE,
     NOTHING,
     POSITIVE,
-    Needs,
+    Conditions,
     Scalar,
     Scope,
     Symbol,
@@ -49,18 +49,18 @@ class Fact:
 
 @dataclass(frozen=True)
 class Truth:
-    """A statement: where its needs are met it is defined, and true exactly if the formula is."""
+    """A statement: where its conditions are met it is defined, and true exactly if the formula is."""
 
     formula: Formula
-    needs: Needs = NOTHING
+    conditions: Conditions = NOTHING
 
     @property
     def if_defined(self) -> Formula:
-        return implies(met(self.needs), self.formula)
+        return implies(met(self.conditions), self.formula)
 
     @property
     def and_defined(self) -> Formula:
-        return both(met(self.needs), self.formula)
+        return both(met(self.conditions), self.formula)
 
 
 @dataclass(frozen=True)
@@ -72,13 +72,13 @@ class Asked:
     scope: Scope = NOTHING
 
 
-class Ledger:
+class Knowledge:
     def __init__(self, without: frozenset[str] = NOTHING) -> None:
         self.table = Table()
         self.without = without
         self.facts: list[Fact] = []
         self.bounds: list[Scalar] = []  # affine in the indices, and known to be at least 0
-        self.ranges: dict[Formula, Scalar] = {}  # the same, where a position's need is met
+        self.ranges: dict[Formula, Scalar] = {}  # the same, where a position's condition is met
         self.gram: dict[tuple[int, int], Scalar] = {}
         self._stated: set[Formula] = set()
         self._seen: set[Hashable] = set()
@@ -90,10 +90,10 @@ class Ledger:
 
     # Facts
 
-    def state(self, name: str, formula: Formula, *needs: Needs, trusted: bool = True) -> None:
+    def state(self, name: str, formula: Formula, *conditions: Conditions, trusted: bool = True) -> None:
         if trusted and name in self.without:
             return
-        premise = met(NOTHING.union(*needs))
+        premise = met(NOTHING.union(*conditions))
         for part in conjuncts(formula):
             fact = implies(premise, part)
             if fact != TRUE and fact not in self._stated:
@@ -135,19 +135,19 @@ class Ledger:
     def bare(self, value: Quantity) -> Quantity:
         """The rational function as it stands, whatever it came from: it needs only its denominators."""
         parts = value.parts.values() if isinstance(value, Vec) else [value]
-        needs = NOTHING.union(*(self._nonzero_factors(part.den) for part in parts))
+        conditions = NOTHING.union(*(self._nonzero_factors(part.den) for part in parts))
         if isinstance(value, Vec):
-            return Vec(self.table, value.parts, needs)
-        return Scalar(self.table, value.num, value.den, needs)
+            return Vec(self.table, value.parts, conditions)
+        return Scalar(self.table, value.num, value.den, conditions)
 
-    def _nonzero_factors(self, factors: Iterable[int]) -> Needs:
-        return requiring(*(denial(self.is_zero(self.table.factors[factor])) for factor in factors))
+    def _nonzero_factors(self, factors: Iterable[int]) -> Conditions:
+        return requiring(*(negation(self.is_zero(self.table.factors[factor])) for factor in factors))
 
     def inverse(self, value: Scalar) -> Scalar:
         if value.is_zero:
-            return value.needing([FALSE])
+            return value.provided([FALSE])
         inverse = value.inverse()
-        return inverse.needing(self._nonzero_factors(inverse.den))
+        return inverse.provided(self._nonzero_factors(inverse.den))
 
     def dot(self, a: Vec, b: Vec) -> Scalar:
         if (a.key, b.key) not in self._dots:
@@ -158,7 +158,7 @@ class Ledger:
                     row += other * self.inner(first, second)
                 total += scale * row
             self._dots[a.key, b.key] = self._dots[b.key, a.key] = total
-        return self._dots[a.key, b.key].needing(a.needs | b.needs)
+        return self._dots[a.key, b.key].provided(a.conditions | b.conditions)
 
     def inner(self, first: int, second: int) -> Scalar:
         pair = min(first, second), max(first, second)
@@ -176,11 +176,11 @@ class Ledger:
             bare = self.bare(vector)
             value = self.dot(bare, bare)
             self.state(
-                "square", self.at_least_zero(value, labelled(lambda: f"norm({vector})^2")), value.needs
+                "square", self.at_least_zero(value, labelled(lambda: f"norm({vector})^2")), value.conditions
             )
         return self.dot(vector, vector)
 
-    # Comparisons. Each is right wherever the needs of its argument are met.
+    # Comparisons. Each is right wherever the conditions of its argument are met.
 
     def at_least_zero(self, value: Scalar, label: Label | None = None) -> Formula:
         for factor, power in value.den.items():
@@ -189,9 +189,9 @@ class Ledger:
         if value.sign >= NONNEGATIVE or value.sign == -POSITIVE:
             return TRUE if value.sign > 0 else FALSE
         if is_affine(value):
-            key = value.key, value.needs
+            key = value.key, value.conditions
             if key not in self._decided:
-                known = self.bounds + [self.ranges[need] for need in value.needs if need in self.ranges]
+                known = self.bounds + [self.ranges[one] for one in value.conditions if one in self.ranges]
                 holds = contradictory([*known, -value - 1])
                 self._decided[key] = TRUE if holds else FALSE if contradictory([*known, value]) else None
             if (decided := self._decided[key]) is not None:
@@ -199,7 +199,7 @@ class Ledger:
         return atom(value, label)
 
     def above_zero(self, value: Scalar) -> Formula:
-        return denial(self.at_least_zero(-value))
+        return negation(self.at_least_zero(-value))
 
     def is_zero(self, value: Scalar) -> Formula:
         return both(self.at_least_zero(value), self.at_least_zero(-value))
@@ -211,13 +211,13 @@ class Ledger:
         return self.at_least_zero(value) == TRUE
 
 
-def requiring(*conditions: Formula) -> Needs:
+def requiring(*conditions: Formula) -> Conditions:
     return frozenset(part for condition in conditions for part in conjuncts(condition))
 
 
-def only_if(test: Formula, needs: Needs, anyway: Needs) -> Needs:
-    """The needs of a part that is evaluated only where `test` holds, beside those that stand anyway."""
-    return anyway | requiring(implies(test, met(needs - anyway)))
+def only_if(test: Formula, conditions: Conditions, anyway: Conditions) -> Conditions:
+    """The conditions of a part that is evaluated only where `test` holds, beside those that stand anyway."""
+    return anyway | requiring(implies(test, met(conditions - anyway)))
 
 
 def compatible(*scopes: Scope) -> bool:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar, Scope
 
-Label = Callable[[bool], str]  # writes an atom, or its denial, as the spec would
+Label = Callable[[bool], str]  # writes an atom, or its negation, as the spec would
 
 
 @dataclass(frozen=True)
@@ -74,24 +74,24 @@ def either(*parts: Formula) -> Formula:
     return _joined(Or, parts)
 
 
-def denial(formula: Formula) -> Formula:
+def negation(formula: Formula) -> Formula:
     match formula:
         case And(parts):
-            return Or(tuple(map(denial, parts)))
+            return Or(tuple(map(negation, parts)))
         case Or(parts):
-            return And(tuple(map(denial, parts)))
+            return And(tuple(map(negation, parts)))
         case Not(part):
             return part
     return Not(formula)
 
 
 def implies(premise: Formula, conclusion: Formula) -> Formula:
-    return either(denial(premise), conclusion)
+    return either(negation(premise), conclusion)
 
 
-def met(needs: Iterable[Formula]) -> Formula:
-    """All of a set of needs, in an order that does not depend on hashing."""
-    return both(*sorted(needs, key=_order))
+def met(conditions: Iterable[Formula]) -> Formula:
+    """All of a set of conditions, in an order that does not depend on hashing."""
+    return both(*sorted(conditions, key=_order))
 
 
 def _order(formula: Formula) -> str:

@@ -1,7 +1,7 @@
 """Exact scalars and vectors over named unknowns.
 
 A scalar is a rational function with a factored denominator. Cancelling forgets where a quantity was
-undefined, so each one carries its `needs`: conditions under which it is what the spec means by it.
+undefined, so each one carries its `conditions`: those under which it is what the spec means by it.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
@@ -21,7 +21,7 @@ _GENERATORS = _RING.gens()
 
 Monomial = tuple[tuple[int, int], ...]  # (symbol, exponent), in order
 Scope = frozenset[int]  # the loop positions that something depends on
-Needs = frozenset[Any]  # of formulas
+Conditions = frozenset[Any]  # of formulas
 NOTHING: frozenset[Any] = frozenset()
 ANY, NONNEGATIVE, POSITIVE = 0, 1, 2  # signs; the negative of one is its opposite
 
@@ -124,23 +124,23 @@ class Table:
 
 class Scalar:
     def __init__(
-        self, table: Table, num: Any, den: Mapping[int, int] | None = None, needs: Needs = NOTHING
+        self, table: Table, num: Any, den: Mapping[int, int] | None = None, conditions: Conditions = NOTHING
     ) -> None:
         if len(num) > _MOST_TERMS:
             raise TooLargeError(f"a polynomial has more than {_MOST_TERMS} terms")
-        self.table, self.num, self.den, self.needs = table, num, den or {}, needs
+        self.table, self.num, self.den, self.conditions = table, num, den or {}, conditions
 
     def _like(self, other: "Scalar | Fraction | int") -> "Scalar":
         return other if isinstance(other, Scalar) else self.table.number(other)
 
-    def _cancelled(self, num: Any, den: dict[int, int], needs: Needs) -> "Scalar":
+    def _cancelled(self, num: Any, den: dict[int, int], conditions: Conditions) -> "Scalar":
         for factor in list(den):
             while den[factor]:
                 quotient, remainder = divmod(num, self.table.factors[factor].num)
                 if not remainder.is_zero():
                     break
                 num, den[factor] = quotient, den[factor] - 1
-        return Scalar(self.table, num, {factor: power for factor, power in den.items() if power}, needs)
+        return Scalar(self.table, num, {factor: power for factor, power in den.items() if power}, conditions)
 
     def _over(self, den: Mapping[int, int]) -> Any:
         num = self.num
@@ -152,14 +152,14 @@ class Scalar:
     def __add__(self, other: "Scalar | Fraction | int") -> "Scalar":
         other = self._like(other)
         if self.is_zero or other.is_zero:
-            return (other if self.is_zero else self).needing(self.needs | other.needs)
+            return (other if self.is_zero else self).provided(self.conditions | other.conditions)
         if not (self.den or other.den):
-            return Scalar(self.table, self.num + other.num, None, self.needs | other.needs)
+            return Scalar(self.table, self.num + other.num, None, self.conditions | other.conditions)
         den = {f: max(self.den.get(f, 0), other.den.get(f, 0)) for f in {**self.den, **other.den}}
-        return self._cancelled(self._over(den) + other._over(den), den, self.needs | other.needs)
+        return self._cancelled(self._over(den) + other._over(den), den, self.conditions | other.conditions)
 
     def __neg__(self) -> "Scalar":
-        return Scalar(self.table, -self.num, self.den, self.needs)
+        return Scalar(self.table, -self.num, self.den, self.conditions)
 
     def __sub__(self, other: "Scalar | Fraction | int") -> "Scalar":
         return self + -other
@@ -170,16 +170,16 @@ class Scalar:
         other = self._like(other)
         for one, rest in ((self, other), (other, self)):
             if not one.den and one.num.is_one():
-                return rest.needing(one.needs)
+                return rest.provided(one.conditions)
         if len(self.num) * len(other.num) > 50 * _MOST_TERMS:
             raise TooLargeError(f"a polynomial has more than {_MOST_TERMS} terms")
         den = {f: self.den.get(f, 0) + other.den.get(f, 0) for f in {**self.den, **other.den}}
-        return self._cancelled(self.num * other.num, den, self.needs | other.needs)
+        return self._cancelled(self.num * other.num, den, self.conditions | other.conditions)
 
     def __pow__(self, exponent: int) -> "Scalar":
         if exponent > _HIGHEST_POWER:
             raise TooLargeError(f"an exponent is above {_HIGHEST_POWER}")
-        result = self.table.number(1).needing(self.needs)
+        result = self.table.number(1).provided(self.conditions)
         for _ in range(exponent):
             result *= self
         return result
@@ -188,15 +188,15 @@ class Scalar:
         """Of a scalar that is not identically zero. The caller records that it must not vanish."""
         content, powers = self.table.factor(self)
         num = self.table.number(1 / content)._over(self.den)
-        return Scalar(self.table, num, powers, self.needs)
+        return Scalar(self.table, num, powers, self.conditions)
 
-    def needing(self, needs: Iterable[Any]) -> "Scalar":
-        more = self.needs.union(needs)
-        return self if more == self.needs else Scalar(self.table, self.num, self.den, more)
+    def provided(self, conditions: Iterable[Any]) -> "Scalar":
+        more = self.conditions.union(conditions)
+        return self if more == self.conditions else Scalar(self.table, self.num, self.den, more)
 
     @property
     def numerator(self) -> "Scalar":
-        return Scalar(self.table, self.num) if self.den or self.needs else self
+        return Scalar(self.table, self.num) if self.den or self.conditions else self
 
     @property
     def is_zero(self) -> bool:
@@ -283,11 +283,11 @@ class Scalar:
 class Vec:
     """A linear combination of the table's atoms."""
 
-    def __init__(self, table: Table, parts: Mapping[int, Scalar], needs: Needs = NOTHING) -> None:
+    def __init__(self, table: Table, parts: Mapping[int, Scalar], conditions: Conditions = NOTHING) -> None:
         self.table = table
-        self.needs = needs.union(*(part.needs for part in parts.values()))
+        self.conditions = conditions.union(*(part.conditions for part in parts.values()))
         self.parts = {
-            atom: Scalar(table, part.num, part.den) if part.needs else part
+            atom: Scalar(table, part.num, part.den) if part.conditions else part
             for atom, part in sorted(parts.items())
             if not part.is_zero
         }
@@ -296,22 +296,26 @@ class Vec:
         parts = dict(self.parts)
         for atom, part in other.parts.items():
             parts[atom] = parts[atom] + part if atom in parts else part
-        return Vec(self.table, parts, self.needs | other.needs)
+        return Vec(self.table, parts, self.conditions | other.conditions)
 
     def __neg__(self) -> "Vec":
-        return Vec(self.table, {atom: -part for atom, part in self.parts.items()}, self.needs)
+        return Vec(self.table, {atom: -part for atom, part in self.parts.items()}, self.conditions)
 
     def __sub__(self, other: "Vec") -> "Vec":
         return self + -other
 
     def __mul__(self, scale: Scalar) -> "Vec":
-        return Vec(self.table, {a: part * scale for a, part in self.parts.items()}, self.needs | scale.needs)
+        return Vec(
+            self.table,
+            {a: part * scale for a, part in self.parts.items()},
+            self.conditions | scale.conditions,
+        )
 
     __rmul__ = __mul__
 
-    def needing(self, needs: Iterable[Any]) -> "Vec":
-        more = self.needs.union(needs)
-        return self if more == self.needs else Vec(self.table, self.parts, more)
+    def provided(self, conditions: Iterable[Any]) -> "Vec":
+        more = self.conditions.union(conditions)
+        return self if more == self.conditions else Vec(self.table, self.parts, more)
 
     @cached_property
     def key(self) -> Hashable:

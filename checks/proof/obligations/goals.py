@@ -8,7 +8,7 @@ from boundcheck.checks.proof.facts.symbolic import Symbolic
 from boundcheck.checks.proof.finding.closing import GOAL, SQUARE, Outcome, Question
 from boundcheck.checks.proof.kernel.identity import Lemma
 from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Truth
-from boundcheck.checks.proof.kernel.logic import TRUE, Formula, atoms, conjuncts, denial, met, written
+from boundcheck.checks.proof.kernel.logic import TRUE, Formula, atoms, conjuncts, met, negation, written
 from boundcheck.checks.proof.kernel.polynomials import TooLargeError, Vec
 from boundcheck.checks.result import Identity, Obligation, Term
 from boundcheck.theorems.evaluate import Env
@@ -64,7 +64,7 @@ class Goal:
         self.env: Env = {}
         if setting.first is not None:
             world.frontier = world.known = world.folds.limit = k = world.counter("k", setting.first)
-            world.ledger.bound(world.horizon - setting.back - k)
+            world.knowledge.bound(world.horizon - setting.back - k)
             self.env = {"k": k}
         elif setting.whole_run:
             world.frontier, world.folds.limit = world.horizon, world.horizon + 1
@@ -73,16 +73,23 @@ class Goal:
         if world.frontier:
             world.quantifiers.note(world.frontier)
         truth = world.goal(statement, self.env)
-        self.formula, self.needs = truth.formula, world.granted(truth.needs) if stated else truth.needs
+        self.formula, self.conditions = (
+            truth.formula,
+            world.granted(truth.conditions) if stated else truth.conditions,
+        )
         self.trusted: set[str] = set()
         self._tiers: list[list[Fact]] = []
 
     def _assume(self, hypothesis: Hypothesis) -> None:
-        """Needs are enough for a statement to be defined, but not necessary: so they are never assumed."""
+        """A statement is defined if its conditions are met, but not only then: so they are never assumed."""
         world = self.world
 
         def given(truth: Truth, asked: Formula = TRUE) -> Truth:
-            return replace(truth, needs=world.granted(truth.needs, asked)) if hypothesis.stated else truth
+            return (
+                replace(truth, conditions=world.granted(truth.conditions, asked))
+                if hypothesis.stated
+                else truth
+            )
 
         def throughout(loop: Loop) -> Loop:
             within = world.quantifiers.within
@@ -100,7 +107,7 @@ class Goal:
             else:
                 with world.quantifiers.from_tier(1):
                     truth = given(world.truth(part, self.env))
-                world.ledger.state(hypothesis.name, truth.formula, truth.needs, trusted=False)
+                world.knowledge.state(hypothesis.name, truth.formula, truth.conditions, trusted=False)
 
     def _facts(self, tier: int) -> list[Fact]:
         world = self.world
@@ -109,11 +116,11 @@ class Goal:
                 self._assume(hypothesis)
         while len(self._tiers) <= tier:
             world.extend(len(self._tiers))
-            self._tiers.append(list(world.ledger.facts))
+            self._tiers.append(list(world.knowledge.facts))
         return self._tiers[tier]
 
     def _is_elementary(self, fact: Fact) -> bool:
-        symbols = self.world.ledger.table.symbols
+        symbols = self.world.knowledge.table.symbols
         ranks = (symbols[symbol].rank for one in atoms(fact.formula) for symbol in one.value.symbols)
         return fact.name in (SQUARE, "root", "cases") or max(ranks, default=0) < SUM
 
@@ -123,7 +130,7 @@ class Goal:
         if not squares_only and any(one.name == "earlier step" for one in self.setting.hypotheses):
             # What follows from the steps alone is found more surely with the standard facts out of the way.
             own = [fact for fact in self._facts(0) if not fact.trusted or self._is_elementary(fact)]
-            question = Question(self.world.ledger, own + extra, goal)
+            question = Question(self.world.knowledge, own + extra, goal)
             if (outcome := question.by_identities(False)).status == "closed":
                 return question.trimmed(outcome, True)
         tried = set()
@@ -134,7 +141,7 @@ class Goal:
                 if tier < 2:
                     raise
                 continue
-            question = Question(self.world.ledger, facts + extra, goal)
+            question = Question(self.world.knowledge, facts + extra, goal)
             if (len(facts), engine) in tried or (tier == 2 and len(question.facts) > _MOST_FACTS):
                 continue
             tried.add((len(facts), engine))
@@ -147,7 +154,7 @@ class Goal:
 
     def obligations(self, name: str) -> Iterator[Obligation]:
         """That the statement is defined, unless that is plain; and then that it is true."""
-        defined = met(self.needs)
+        defined = met(self.conditions)
         if defined != TRUE:
             yield self._obligation(f"{name}: defined", written(defined), [defined], TRUE, False)
         goals = conjuncts(self.formula)
@@ -175,7 +182,7 @@ class Goal:
         return Obligation(name, statement, "closed", "sympy" if identities or not goals else "z3", identities)
 
     def _values(self, outcome: Outcome, goal: Formula) -> dict[str, float]:
-        symbols = self.world.ledger.table.symbols
+        symbols = self.world.knowledge.table.symbols
         wanted = {symbol for one in atoms(goal) for symbol in one.value.symbols}
         wanted |= {
             number
@@ -194,7 +201,7 @@ class Goal:
                 continue
             fact = outcome.sources[part]
             if fact.name == GOAL and not number:
-                goal = written(denial(part))
+                goal = written(negation(part))
             else:
                 terms.append(Term(str(weight), fact.name, written(part)))
         return Identity(goal, terms, str(-lemma.total))

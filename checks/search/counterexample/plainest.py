@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from boundcheck.checks.parameters.ranges import INSIDE
-from boundcheck.checks.search.instances.recipes import SIZE, Gene, Recipe
+from boundcheck.checks.search.instances.recipes import SIZE, Draw, Recipe
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 
@@ -17,18 +17,18 @@ def plain_failure(plan: Plan) -> Outcome | None:
         return None
     if plainest.broken:
         return plainest
-    for change in list(_changes(plan, plainest.genes))[:_MOST]:
+    for change in list(_changes(plan, plainest.draws))[:_MOST]:
         found = attempt(plan, plainest.recipe.changed(change))
         if isinstance(found, Outcome) and found.broken:
             return found
     return None
 
 
-def _changes(plan: Plan, genes: Mapping[str, Gene]) -> Iterator[dict[str, float]]:
+def _changes(plan: Plan, draws: Mapping[str, Draw]) -> Iterator[dict[str, float]]:
     """Each parameter off the end of its range, then each scale doubled and halved."""
     for name in plan.spec.params:
-        if (key := f"{name} end") in genes:
-            yield {key: genes[key].options.index(INSIDE)}
-    for key, gene in genes.items():
-        if gene.kind == SIZE and key.endswith(("height factor", " reach")):
+        if (key := f"{name} end") in draws:
+            yield {key: draws[key].options.index(INSIDE)}
+    for key, draw in draws.items():
+        if draw.kind == SIZE and key.endswith(("height factor", " reach")):
             yield from ({key: 2.0}, {key: 0.5})

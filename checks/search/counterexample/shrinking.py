@@ -1,9 +1,9 @@
-"""Makes a failing instance one that a person can check by hand, a gene at a time."""
+"""Makes a failing instance one that a person can check by hand, a draw at a time."""
 
 from collections.abc import Callable, Iterator, Mapping
 
 from boundcheck.checks.search.instances.instance import DIMENSIONS
-from boundcheck.checks.search.instances.recipes import AXIS, CHOICE, SIZE, Gene, digits
+from boundcheck.checks.search.instances.recipes import AXIS, CHOICE, SIZE, Draw, digits
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 
@@ -18,8 +18,8 @@ def shrink(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> li
     trail, budget = [start], _STEPS + 10 * start.trial.horizon
     for _ in range(3):
         reached = len(trail)
-        for key in sorted(trail[-1].genes, key=_urgency):
-            for change in _changes(trail[-1].genes, key):
+        for key in sorted(trail[-1].draws, key=_urgency):
+            for change in _changes(trail[-1].draws, key):
                 if (budget := budget - trail[-1].trial.horizon - 3) < 0:
                     return trail
                 found = attempt(plan, trail[-1].recipe.changed(change))
@@ -35,30 +35,30 @@ def _urgency(key: str) -> int:
     return next((n for n, word in enumerate(_FIRST) if key.endswith(word)), len(_FIRST))
 
 
-def _changes(genes: Mapping[str, Gene], key: str) -> Iterator[dict[str, float]]:
-    if key not in genes:
+def _changes(draws: Mapping[str, Draw], key: str) -> Iterator[dict[str, float]]:
+    if key not in draws:
         return
-    yield from ({key: value} for value in _simpler(genes[key]))
-    if key == "dimension" and (last := DIMENSIONS[int(genes[key].value)] - 1):
+    yield from ({key: value} for value in _simpler(draws[key]))
+    if key == "dimension" and (last := DIMENSIONS[int(draws[key].value)] - 1):
         # That drops the last coordinate, which may be the one that matters: let it replace another.
         ending = {
-            name.removesuffix(str(last)): gene.value
-            for name, gene in genes.items()
+            name.removesuffix(str(last)): draw.value
+            for name, draw in draws.items()
             if name.endswith(f"{AXIS}{last}")
         }
         for axis in range(last):
             yield {f"{stem}{axis}": value for stem, value in ending.items()} | {key: DIMENSIONS.index(last)}
 
 
-def _simpler(gene: Gene) -> Iterator[float]:
-    if gene.kind == CHOICE:
-        earlier = gene.options[: gene.options.index(gene.options[int(gene.value)])]
+def _simpler(draw: Draw) -> Iterator[float]:
+    if draw.kind == CHOICE:
+        earlier = draw.options[: draw.options.index(draw.options[int(draw.value)])]
         yield from [n for n, option in enumerate(earlier) if earlier.index(option) == n][:4]
         return
-    plain = _SIZES if gene.kind == SIZE else _SIGNED
-    if gene.value in plain:
-        yield from plain[: min(plain.index(gene.value), 3)]
+    plain = _SIZES if draw.kind == SIZE else _SIGNED
+    if draw.value in plain:
+        yield from plain[: min(plain.index(draw.value), 3)]
         return
-    nearest = min(plain, key=lambda value: abs(value - gene.value))
-    rounded = (*plain[:3], nearest, digits(gene.value, 1), digits(gene.value, 2))
-    yield from (value for value in dict.fromkeys(rounded) if value != gene.value)
+    nearest = min(plain, key=lambda value: abs(value - draw.value))
+    rounded = (*plain[:3], nearest, digits(draw.value, 1), digits(draw.value, 2))
+    yield from (value for value in dict.fromkeys(rounded) if value != draw.value)

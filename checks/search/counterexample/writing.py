@@ -16,7 +16,7 @@ _WORDS = 160  # characters of formulas in a description; past that, the names of
 
 
 def fraction(value: float) -> Fraction:
-    """The number that a float stands for: genes are short decimals, and so are their sums and products."""
+    """The number that a float stands for: draws are short decimals, and so are their sums and products."""
     short, decimal = near(value, 1e-13), Fraction(f"{value:.12g}")
     is_long = short.denominator * abs(short.numerator) > 10**8
     return decimal if is_long and abs(decimal - Fraction(value)) <= 1e-14 * abs(value) else short

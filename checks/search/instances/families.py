@@ -5,91 +5,91 @@ from dataclasses import dataclass
 
 from boundcheck.checks.arithmetic.points import Point
 from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge, Spline, Term
-from boundcheck.checks.search.instances.recipes import AXIS, Genes, digits
+from boundcheck.checks.search.instances.recipes import AXIS, Draws, digits
 
 
 @dataclass(frozen=True)
-class Mould:
-    """The genes of one function, and the scales that it is cast at."""
+class ScaledDraws:
+    """The draws of one function, and the scales of length and height that they are multiplied by."""
 
-    genes: Genes
+    draws: Draws
     key: str
     dimension: int
     length: float
     height: float
 
     def size(self, name: str) -> float:
-        return self.genes.size(f"{self.key} {name}")
+        return self.draws.size(f"{self.key} {name}")
 
     def weights(self, name: str, degree: int) -> Point:
         """Of a term that is homogeneous of that degree. Equal weights make the most constants tight."""
         scale = self.size(name) * self.height / self.length**degree
-        if self.dimension == 1 or not self.genes.chance(f"{self.key} {name} uneven", 2):
+        if self.dimension == 1 or not self.draws.chance(f"{self.key} {name} uneven", 2):
             return [scale] * self.dimension
         return [scale, *(scale * self.size(f"{name} {AXIS}{i}") for i in range(1, self.dimension))]
 
 
-def _l1(mould: Mould) -> Term:
-    return L1(mould.weights("l1", 1))
+def _l1(scaled: ScaledDraws) -> Term:
+    return L1(scaled.weights("l1", 1))
 
 
-def _l2(mould: Mould) -> Term:
-    return L2(mould.weights("l2", 1))
+def _l2(scaled: ScaledDraws) -> Term:
+    return L2(scaled.weights("l2", 1))
 
 
-def _max(mould: Mould) -> Term:
-    return LInfinity(mould.weights("max", 1))
+def _max(scaled: ScaledDraws) -> Term:
+    return LInfinity(scaled.weights("max", 1))
 
 
-def _quadratic(mould: Mould) -> Term:
-    return Spline(mould.weights("quadratic", 2))
+def _quadratic(scaled: ScaledDraws) -> Term:
+    return Spline(scaled.weights("quadratic", 2))
 
 
-def _cubic(mould: Mould) -> Term:
-    return Cubic(mould.weights("cubic", 3))
+def _cubic(scaled: ScaledDraws) -> Term:
+    return Cubic(scaled.weights("cubic", 3))
 
 
-def _huber(mould: Mould) -> Term:
-    return Spline(mould.weights("quadratic", 2), [[mould.length * mould.size("knot") / 4, 0.0]])
+def _huber(scaled: ScaledDraws) -> Term:
+    return Spline(scaled.weights("quadratic", 2), [[scaled.length * scaled.size("knot") / 4, 0.0]])
 
 
-def _two_curvatures(mould: Mould) -> Term:
-    knots = [[mould.length * mould.size("knot") / 2, mould.size("curvature")]]
-    return Spline(mould.weights("quadratic", 2), knots)
+def _two_curvatures(scaled: ScaledDraws) -> Term:
+    knots = [[scaled.length * scaled.size("knot") / 2, scaled.size("curvature")]]
+    return Spline(scaled.weights("quadratic", 2), knots)
 
 
-def _dent(fall: float, *, bounded_slope: bool = False) -> Callable[[Mould], Term]:
+def _dent(fall: float, *, bounded_slope: bool = False) -> Callable[[ScaledDraws], Term]:
     """A spline with a concave stretch, along which its slope loses up to `fall` times its value."""
 
-    def term(mould: Mould) -> Term:
-        knot, concavity = mould.length * mould.size("knot") / 4, mould.size("concavity")
-        width = digits(fall * min(1.0, mould.size("fall")) / concavity, 2)
-        last = 0.0 if bounded_slope else mould.size("curvature")
-        return Spline(mould.weights("quadratic", 2), [[knot, -concavity], [knot * (1 + width), last]])
+    def term(scaled: ScaledDraws) -> Term:
+        knot, concavity = scaled.length * scaled.size("knot") / 4, scaled.size("concavity")
+        width = digits(fall * min(1.0, scaled.size("fall")) / concavity, 2)
+        last = 0.0 if bounded_slope else scaled.size("curvature")
+        return Spline(scaled.weights("quadratic", 2), [[knot, -concavity], [knot * (1 + width), last]])
 
     return term
 
 
-def _ridge(mould: Mould) -> Term:
-    genes, key, slope = mould.genes, mould.key, mould.height / mould.length
-    pieces = range(genes.choice(f"{key} pieces", (2, 3, 4, 6)))
-    dropped = [genes.chance(f"{key} piece {j} dropped", 2) for j in pieces]
+def _ridge(scaled: ScaledDraws) -> Term:
+    draws, key, slope = scaled.draws, scaled.key, scaled.height / scaled.length
+    pieces = range(draws.choice(f"{key} pieces", (2, 3, 4, 6)))
+    dropped = [draws.chance(f"{key} piece {j} dropped", 2) for j in pieces]
     return Ridge(
-        [genes.direction(f"{key} piece {j}", mould.dimension, slope) for j in pieces],
-        [mould.height * mould.size(f"drop {j}") / 4 if dropped[j] else 0.0 for j in pieces],
+        [draws.direction(f"{key} piece {j}", scaled.dimension, slope) for j in pieces],
+        [scaled.height * scaled.size(f"drop {j}") / 4 if dropped[j] else 0.0 for j in pieces],
     )
 
 
-def _coordinates(mould: Mould) -> Term:
+def _coordinates(scaled: ScaledDraws) -> Term:
     """Nemirovski's function: a subgradient reveals one coordinate at a time."""
-    slope, axes = mould.size("max") * mould.height / mould.length, range(mould.dimension)
-    return Ridge([[slope * (i == j) for i in axes] for j in axes], [0.0] * mould.dimension)
+    slope, axes = scaled.size("max") * scaled.height / scaled.length, range(scaled.dimension)
+    return Ridge([[slope * (i == j) for i in axes] for j in axes], [0.0] * scaled.dimension)
 
 
 @dataclass(frozen=True)
 class Family:
     name: str
-    terms: tuple[Callable[[Mould], Term], ...]
+    terms: tuple[Callable[[ScaledDraws], Term], ...]
     rises: tuple[float, ...] = ()  # the typical slopes of φ after its first, which is 1
     wants_dimensions: bool = False  # it is hardest with a dimension for each step
 
@@ -101,14 +101,14 @@ class Family:
         """Whether a run can come to rest above the minimum."""
         return any(rise <= 0 for rise in self.rises)
 
-    def bends(self, mould: Mould) -> list[list[float]]:
+    def bends(self, scaled: ScaledDraws) -> list[list[float]]:
         """Each slope stays on its side of 0 and of 1, so that a family is in a class always or never."""
         bends, level, height, rise = [], 0.0, 0.0, 1.0
         for n, typical in enumerate(self.rises):
-            width = mould.height * mould.size(f"bend {n}") / 2
+            width = scaled.height * scaled.size(f"bend {n}") / 2
             width = min(width, digits(0.8 * height / -rise, 1) / 2) if rise < 0 else width
             level, height = level + width, height + rise * width
-            rise = digits(typical * mould.size(f"rise {n}"), 2) if abs(typical) != 1 else typical
+            rise = digits(typical * scaled.size(f"rise {n}"), 2) if abs(typical) != 1 else typical
             rise = min(rise, 0.9) if typical < 1 else max(rise, 1.1) if typical > 1 else rise
             bends.append([level, rise])
         return bends

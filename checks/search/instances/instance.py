@@ -11,8 +11,8 @@ from boundcheck.checks.explicit.formulas import Bowl, Explicit
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.parameters.ranges import INSIDE, NATURAL, OPPOSITE, TIGHT, Place
-from boundcheck.checks.search.instances.families import Family, Mould
-from boundcheck.checks.search.instances.recipes import Genes, digits
+from boundcheck.checks.search.instances.families import Family, ScaledDraws
+from boundcheck.checks.search.instances.recipes import Draws, digits
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.instances.shapes import draw_region, pulled_into
 
@@ -57,33 +57,33 @@ class Instance(ABC):
 
 
 class Drawn(Instance):
-    """The objective is least at `centre` by construction. Unusable genes raise ArithmeticError."""
+    """The objective is least at `centre` by construction. Unusable draws raise ArithmeticError."""
 
-    def __init__(self, plan: Plan, genes: Genes, least_dimension: int = 1, stop: int | None = None) -> None:
-        self.plan, self.genes, spec = plan, genes, plan.spec
-        self.horizon = genes.choice("horizon", plan.horizons) if stop is None else stop
-        chosen = {name: genes.choice(f"{name} family", plan.candidates[name]) for name in spec.functions}
+    def __init__(self, plan: Plan, draws: Draws, least_dimension: int = 1, stop: int | None = None) -> None:
+        self.plan, self.draws, spec = plan, draws, plan.spec
+        self.horizon = draws.choice("horizon", plan.horizons) if stop is None else stop
+        chosen = {name: draws.choice(f"{name} family", plan.candidates[name]) for name in spec.functions}
         self.families = {name: candidate.family for name, candidate in chosen.items()}
         on_a_line = any(candidate.on_a_line for candidate in chosen.values())
-        drawn_dimension = 1 if on_a_line else genes.choice("dimension", DIMENSIONS)
+        drawn_dimension = 1 if on_a_line else draws.choice("dimension", DIMENSIONS)
         self.dimension = max(drawn_dimension, least_dimension, self.horizon * plan.uses_basis)
-        if any(family.wants_dimensions for family in self.families.values()) and genes.chance("roomy", 2):
+        if any(family.wants_dimensions for family in self.families.values()) and draws.chance("roomy", 2):
             self.dimension = max(self.dimension, min(self.horizon, _MOST_DIMENSIONS))
-        self.length = genes.choice("length", SCALES) * genes.size("length factor", 0)
-        self.height = genes.choice("height", SCALES) * genes.size("height factor", 0)
+        self.length = draws.choice("length", SCALES) * draws.size("length factor", 0)
+        self.height = draws.choice("height", SCALES) * draws.size("height factor", 0)
         self.zero = [0.0] * self.dimension
-        self.shifted = genes.chance("shifted", 2)
+        self.shifted = draws.chance("shifted", 2)
         self.centre = (
-            genes.direction("centre", self.dimension, 2 * self.length) if self.shifted else self.zero
+            draws.direction("centre", self.dimension, 2 * self.length) if self.shifted else self.zero
         )
 
         flat = [
-            name for name, candidate in chosen.items() if candidate.may_be_flat and genes.chance("flat", 4)
+            name for name, candidate in chosen.items() if candidate.may_be_flat and draws.chance("flat", 4)
         ]
         cores = {name: self._core(name) if name in flat else self.zero for name in spec.functions}
         core = cores[spec.objective[0]] if spec.objective else self.zero
         self.binding = (
-            bool(spec.objective) and "Q" in spec.sets and not any(core) and genes.chance("binding", 2)
+            bool(spec.objective) and "Q" in spec.sets and not any(core) and draws.chance("binding", 2)
         )
         drawn = {name: self._set(name, core) for name in spec.sets}
         self.sets = {name: region for name, (region, _) in drawn.items()}
@@ -91,41 +91,43 @@ class Drawn(Instance):
         if spec.objective:
             self._tilt_objective(drawn["Q"][1] if "Q" in drawn else self.zero)
         self._points: dict[str, Point] = {"x_star": self.centre}
-        self.tight = not genes.chance("slack", 2)
-        self._decades = 2.5 if genes.chance("far apart", 6) else 1.0
+        self.tight = not draws.chance("slack", 2)
+        self._decades = 2.5 if draws.chance("far apart", 6) else 1.0
 
-    def _mould(self, key: str, factor: float = 1.0) -> Mould:
-        return Mould(self.genes, key, self.dimension, self.length, self.height * factor)
+    def _scaled(self, key: str, factor: float = 1.0) -> ScaledDraws:
+        return ScaledDraws(self.draws, key, self.dimension, self.length, self.height * factor)
 
     def _near(self, key: str) -> Point:
-        if not self.genes.chance(f"{key} apart", 2):
+        if not self.draws.chance(f"{key} apart", 2):
             return self.centre
-        return plus(self.centre, self.genes.direction(f"{key} centre", self.dimension, self.length))
+        return plus(self.centre, self.draws.direction(f"{key} centre", self.dimension, self.length))
 
     def _core(self, name: str) -> Point:
-        return [abs(t) for t in self.genes.direction(f"{name} core", self.dimension, self.length / 4)]
+        return [abs(t) for t in self.draws.direction(f"{name} core", self.dimension, self.length / 4)]
 
     def _set(self, name: str, core: Point) -> tuple[Region, Point]:
         if name == "Q" and self.plan.spec.objective:
-            return draw_region(self._mould(name), self.centre, core, self.binding, thin=self.plan.relative)
-        return draw_region(self._mould(name), self._near(name), self.zero, False)
+            return draw_region(self._scaled(name), self.centre, core, self.binding, thin=self.plan.relative)
+        return draw_region(self._scaled(name), self._near(name), self.zero, False)
 
     def _losses(self, name: str, core: Point) -> list[Explicit]:
-        family, factor = self.families[name], self.genes.size(f"{name} factor", 0)
+        family, factor = self.families[name], self.draws.size(f"{name} factor", 0)
         if not self.plan.spec.functions[name]:
-            return [self._function(name, family, self._mould(name, factor), core)]
-        count = min(self.genes.choice(f"{name} period", (1, 2, 3, 7)), self.horizon + 1)
-        return [self._function(name, family, self._mould(f"{name}[{k}]", factor), core) for k in range(count)]
+            return [self._function(name, family, self._scaled(name, factor), core)]
+        count = min(self.draws.choice(f"{name} period", (1, 2, 3, 7)), self.horizon + 1)
+        return [
+            self._function(name, family, self._scaled(f"{name}[{k}]", factor), core) for k in range(count)
+        ]
 
-    def _function(self, name: str, family: Family, mould: Mould, core: Point) -> Bowl:
-        objective, key = self.plan.spec.objective, mould.key
+    def _function(self, name: str, family: Family, scaled: ScaledDraws, core: Point) -> Bowl:
+        objective, key = self.plan.spec.objective, scaled.key
         tilt = self.zero
-        if name not in objective[:1] and (not family.terms or self.genes.chance(f"{key} tilted", 3)):
-            slopes = self.genes.direction(f"{key} tilt", self.dimension, mould.height / self.length)
+        if name not in objective[:1] and (not family.terms or self.draws.chance(f"{key} tilted", 3)):
+            slopes = self.draws.direction(f"{key} tilt", self.dimension, scaled.height / self.length)
             tilt = [0.0 if width else slope for slope, width in zip(slopes, core, strict=True)]
-        terms = [term(mould) for term in family.terms]
-        offset = 2 * mould.height * self.genes.signed(f"{key} offset") if self.shifted else 0.0
-        f = Bowl(self.centre, core, tilt, terms, family.bends(mould), offset)
+        terms = [term(scaled) for term in family.terms]
+        offset = 2 * scaled.height * self.draws.signed(f"{key} offset") if self.shifted else 0.0
+        f = Bowl(self.centre, core, tilt, terms, family.bends(scaled), offset)
         if name not in objective or (name != objective[0] and f.convex):
             f = replace(f, centre=self._near(key))
         if any(f.faults().values()) or any(any(term.faults().values()) for term in terms):
@@ -157,21 +159,21 @@ class Drawn(Instance):
 
     def place(self, name: str, index: int | None) -> Place:
         """Where a parameter lies in its range. A sequence is constant, falls as 1/k, or has no pattern."""
-        genes, key, fall = self.genes, name, 1
+        draws, key, fall = self.draws, name, 1
         if index is not None:
-            pattern = genes.choice(f"{name} pattern", ("constant", "falling", "none", "none"))
+            pattern = draws.choice(f"{name} pattern", ("constant", "falling", "none", "none"))
             key = f"{name}[{index}]" if pattern == "none" else name
             fall = index + 1 if pattern == "falling" else 1
-        if name in self.plan.rates and genes.choice(f"{name} natural", (True, True, False)):
-            return Place(NATURAL, genes.size(f"{name} size") if genes.chance(f"{name} off", 2) else 1.0)
+        if name in self.plan.rates and draws.choice(f"{name} natural", (True, True, False)):
+            return Place(NATURAL, draws.size(f"{name} size") if draws.chance(f"{name} off", 2) else 1.0)
         limits = self.plan.fitter.owned[name]
         # A constant that bounds the instance is mostly exact: slack in it hides a false claim.
         exact = self.tight and name in self.plan.fitter.bounds - self.plan.rates
-        end = TIGHT if exact or not limits else genes.choice(f"{key} end", _ENDS)
-        sign = 1 if limits else genes.choice(f"{key} sign", (1, 1, 1, -1, -1, -1, 0))
+        end = TIGHT if exact or not limits else draws.choice(f"{key} end", _ENDS)
+        sign = 1 if limits else draws.choice(f"{key} sign", (1, 1, 1, -1, -1, -1, 0))
         # A height is mostly a tolerance, and a bound says most where its tolerance is small.
-        small = 0.1 if self.plan.powers[name] == (0, 1) and genes.choice(f"{name} small", (0, 1, 1)) else 1
-        return Place(end, sign * small * genes.size(f"{key} size", self._decades) / fall)
+        small = 0.1 if self.plan.powers[name] == (0, 1) and draws.choice(f"{name} small", (0, 1, 1)) else 1
+        return Place(end, sign * small * draws.size(f"{key} size", self._decades) / fall)
 
     def point(self, name: str, term: str) -> Point:
         if term not in self._points:
@@ -187,48 +189,48 @@ class Drawn(Instance):
         return self._points[term]
 
     def _position(self, term: str, origin: Point, scale: float) -> Point:
-        position = self.genes.choice(f"{term} position", _POSITIONS)
+        position = self.draws.choice(f"{term} position", _POSITIONS)
         if position == "central":
             return origin
         if position == "repeated":
             return next(reversed(self._points.values()))
-        reach = scale * self.genes.size(f"{term} reach")
+        reach = scale * self.draws.size(f"{term} reach")
         if position == "anywhere":
-            return plus(origin, self.genes.direction(term, self.dimension, reach))
+            return plus(origin, self.draws.direction(term, self.dimension, reach))
         return plus(origin, [float(position == "diagonal" or not i) for i in range(self.dimension)], reach)
 
     def estimate(self, name: str, term: str, exact: Point) -> Point:
-        size = norm(exact) if self.genes.choice(f"{name} relative", (True, True, False)) else self.scale(name)
-        size *= self.genes.size(f"{name} error") / 4
-        error = self.genes.direction(f"{self._oracle_key(term)} error", self.dimension, size)
+        size = norm(exact) if self.draws.choice(f"{name} relative", (True, True, False)) else self.scale(name)
+        size *= self.draws.size(f"{name} error") / 4
+        error = self.draws.direction(f"{self._oracle_key(term)} error", self.dimension, size)
         return [digits(t, 3) for t in plus(exact, error)]
 
     def _oracle_key(self, term: str) -> str:
-        return term if self.genes.chance("oracle varies", 2) else "oracle"
+        return term if self.draws.chance("oracle varies", 2) else "oracle"
 
     def lean(self, term: str) -> Point:
-        if not self.genes.choice("oracle leans", (False, True, True, True, True, True)):
+        if not self.draws.choice("oracle leans", (False, True, True, True, True, True)):
             return self.zero
-        return self.genes.direction(f"{self._oracle_key(term)} lean", self.dimension, 2.0)
+        return self.draws.direction(f"{self._oracle_key(term)} lean", self.dimension, 2.0)
 
     def inexact(self, term: str, on_set: bool) -> Answer:
-        genes, key = self.genes, self._oracle_key(term)
-        manner = genes.choice(
+        draws, key = self.draws, self._oracle_key(term)
+        manner = draws.choice(
             "oracle errs", ("tangent", "across", "across", "push", "both") if on_set else ("",)
         )
         push = None
         if manner in ("across", "push", "both"):
-            slope = self.height / self.length * genes.size(f"{key} push size", 1.2) * 10
-            push = genes.direction(f"{key} push", self.dimension, slope)
+            slope = self.height / self.length * draws.size(f"{key} push size", 1.2) * 10
+            push = draws.direction(f"{key} push", self.dimension, slope)
             push = [*self.zero[1:], push[-1]] if manner == "across" else push
         if manner in ("across", "push"):
             return Answer(push=push)
-        towards = plus(self.centre, genes.direction(f"{key} towards", self.dimension, 4 * self.length))
+        towards = plus(self.centre, draws.direction(f"{key} towards", self.dimension, 4 * self.length))
         return Answer(towards=towards, share=0.5 if push else 1, push=push)
 
     def coefficients(self, term: str, lengths: list[float]) -> list[float]:
-        key, step = self._oracle_key(term), -self.length * self.genes.size("span reach")
+        key, step = self._oracle_key(term), -self.length * self.draws.size("span reach")
         return [
-            digits(step * self.genes.signed(f"{key} coefficient {n}") / length, 2) if length else 0.0
+            digits(step * self.draws.signed(f"{key} coefficient {n}") / length, 2) if length else 0.0
             for n, length in enumerate(lengths)
         ]

@@ -9,8 +9,8 @@ from boundcheck.checks.explicit.formulas import Bowl
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Box, Region
 from boundcheck.checks.parameters.conditions import Condition
-from boundcheck.checks.search.instances.families import FAMILIES, Family, Mould
-from boundcheck.checks.search.instances.recipes import Genes, Recipe
+from boundcheck.checks.search.instances.families import FAMILIES, Family, ScaledDraws
+from boundcheck.checks.search.instances.recipes import Draws, Recipe
 from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import Call, Compare, Expr, Name, Num, free_names, is_inexact, walk
@@ -50,9 +50,9 @@ def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candi
 
 
 def _member(family: Family, core: float, dimension: int) -> Bowl:
-    mould = Mould(Genes(Recipe(0, {"f fall": 1.0, "f l2 uneven": 0})), "f", dimension, 1.0, 1.0)
-    terms = [term(mould) for term in family.terms]
-    return Bowl([0.0] * dimension, [core] * dimension, [0.0] * dimension, terms, family.bends(mould))
+    scaled = ScaledDraws(Draws(Recipe(0, {"f fall": 1.0, "f l2 uneven": 0})), "f", dimension, 1.0, 1.0)
+    terms = [term(scaled) for term in family.terms]
+    return Bowl([0.0] * dimension, [core] * dimension, [0.0] * dimension, terms, family.bends(scaled))
 
 
 def _class_tests(conditions: list[Condition], name: str) -> Iterator[tuple[str, bool]]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
 CHOICE, SIZE, SIGNED = "choice", "size", "signed"
-AXIS = "@"  # the name of a gene of one coordinate ends with this and its number
+AXIS = "@"  # the name of a draw of one coordinate ends with this and its number
 # Round numbers make ties and land on kinks, which arbitrary ones never do.
 _ROUND_SIZES = (1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 0.5, 0.5, 3.0, 1.5, 0.25, 4.0)
 _ROUND_SIGNED = (1.0, 1.0, 1.0, -1.0, -1.0, 0.0, 2.0, -2.0, 0.5, -0.5)
@@ -15,7 +15,7 @@ _ROUND_SIGNED = (1.0, 1.0, 1.0, -1.0, -1.0, 0.0, 2.0, -2.0, 0.5, -0.5)
 
 @dataclass(frozen=True)
 class Recipe:
-    """The genes in `fixed` have those values; any other follows from the seed and its own name.
+    """The draws in `fixed` have those values; any other follows from the seed and its own name.
 
     With no seed, any other has its plainest value: the first option, or 1.
     """
@@ -27,7 +27,7 @@ class Recipe:
         return Recipe(self.seed, {**self.fixed, **values})
 
 
-class Gene(NamedTuple):
+class Draw(NamedTuple):
     kind: str
     value: float  # of a choice, its position among the options
     options: Sequence[Any] = ()
@@ -37,12 +37,12 @@ def digits(value: float, count: int) -> float:
     return float(f"{value:.{count}g}")
 
 
-class Genes:
+class Draws:
     """Reads a recipe, and keeps what was read. The first option, a size of 1 and a 0 are the simplest."""
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe = recipe
-        self.read: dict[str, Gene] = {}
+        self.read: dict[str, Draw] = {}
         self._round = self._uniform("round numbers") < 0.4
 
     def _uniform(self, key: str) -> float:
@@ -54,7 +54,7 @@ class Genes:
         """An option that is listed twice is twice as likely."""
         position = self.recipe.fixed.get(key)
         position = int(self._uniform(key) * len(options) if position is None else position) % len(options)
-        self.read[key] = Gene(CHOICE, position, options)
+        self.read[key] = Draw(CHOICE, position, options)
         return options[position]
 
     def chance(self, key: str, one_in: int) -> bool:
@@ -68,14 +68,14 @@ class Genes:
                 value = _ROUND_SIZES[int(u * len(_ROUND_SIZES))]
             else:
                 value = digits(10 ** (decades * (2 * u - 1)), 2)
-        self.read[key] = Gene(SIZE, value)
+        self.read[key] = Draw(SIZE, value)
         return value
 
     def signed(self, key: str) -> float:
         if (value := self.recipe.fixed.get(key)) is None:
             u = self._uniform(key)
             value = _ROUND_SIGNED[int(u * len(_ROUND_SIGNED))] if self._round else round(3 * u - 1.5, 2)
-        self.read[key] = Gene(SIGNED, value)
+        self.read[key] = Draw(SIGNED, value)
         return value
 
     def direction(self, key: str, dimension: int, scale: float = 1.0) -> list[float]:

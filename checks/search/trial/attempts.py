@@ -9,7 +9,7 @@ import numpy as np
 from boundcheck.checks.parameters.conditions import Condition
 from boundcheck.checks.parameters.ranges import Rounding
 from boundcheck.checks.search.instances.instance import Drawn
-from boundcheck.checks.search.instances.recipes import Gene, Genes, Recipe
+from boundcheck.checks.search.instances.recipes import Draw, Draws, Recipe
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.claims import Reading, is_broken, readings
 from boundcheck.checks.search.trial.float_run import DimensionError, Trial
@@ -28,13 +28,13 @@ class Outcome:
     stopped: bool  # a zero subgradient ended it before the horizon that was drawn
 
     @property
-    def genes(self) -> Mapping[str, Gene]:
-        return self.instance.genes.read
+    def draws(self) -> Mapping[str, Draw]:
+        return self.instance.draws.read
 
     @cached_property
     def recipe(self) -> Recipe:
-        """With every gene that was read fixed."""
-        return self.instance.genes.recipe.changed({key: gene.value for key, gene in self.genes.items()})
+        """With every draw that was read fixed."""
+        return self.instance.draws.recipe.changed({key: draw.value for key, draw in self.draws.items()})
 
     @cached_property
     def broken(self) -> Reading | None:
@@ -65,7 +65,7 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
         for turn in range(_ROUNDS):
             trial, failed, part = None, [], "run"
             try:
-                instance = Drawn(plan, Genes(recipe), dimension, horizon)
+                instance = Drawn(plan, Draws(recipe), dimension, horizon)
                 trial = Trial(plan, instance)
                 failed = _fit(plan, instance, trial, rounding)
                 if factors := rescaled(trial, instance, failed, tighten=turn == 0):

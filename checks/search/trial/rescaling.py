@@ -16,7 +16,7 @@ _SHORT = 1e-3  # how far inside its limit a factor may lie, so as to be a short 
 
 
 class _Limit(NamedTuple):
-    gene: str
+    draw: str
     lengths: float  # the unit of the quantity that is limited
     heights: float
     ratio: float  # the number over the quantity
@@ -24,7 +24,7 @@ class _Limit(NamedTuple):
 
 
 def rescaled(trial: Trial, instance: Drawn, failed: list[Condition], *, tighten: bool) -> dict[str, float]:
-    """New values of the scale genes, at which a condition that fails, or else a slack one, just holds."""
+    """New values of the scale draws, at which a condition that fails, or else a slack one, just holds."""
     slack = trial.plan.pinned if tighten and instance.tight else []
     limits = [limit for condition in failed if (limit := _nearest_limit(trial, condition))]
     limits += [
@@ -37,13 +37,13 @@ def rescaled(trial: Trial, instance: Drawn, failed: list[Condition], *, tighten:
     factors: dict[str, float] = {}
     stretch = 1.0
     # Lengths first: they change slopes too.
-    for gene, lengths, heights, ratio, side in sorted(limits, key=lambda limit: limit.gene != _LENGTH):
-        if gene not in factors:
-            power, old = heights or lengths, instance.genes.read[gene].value
+    for draw, lengths, heights, ratio, side in sorted(limits, key=lambda limit: limit.draw != _LENGTH):
+        if draw not in factors:
+            power, old = heights or lengths, instance.draws.read[draw].value
             new = old * (ratio / stretch**lengths) ** (1 / power)
             below, above = (_SHORT if side * power * way > 0 else ROUNDING / 100 for way in (1, -1))
-            factors[gene] = float(simplest(new * (1 - below), new * (1 + above)))
-            stretch = factors[gene] / old if gene == _LENGTH else stretch
+            factors[draw] = float(simplest(new * (1 - below), new * (1 + above)))
+            stretch = factors[draw] / old if draw == _LENGTH else stretch
     return factors
 
 
