@@ -12,7 +12,8 @@ from boundcheck.checks.adversary.cases import Case, examine
 from boundcheck.checks.adversary.model.plan import NotApplicableError, Params, Plan
 from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.rounding import rounding
-from boundcheck.checks.adversary.solve import VIOLATED, Size, Solution, Solver, is_constant
+from boundcheck.checks.adversary.sdp.solvers import Size
+from boundcheck.checks.adversary.solve import VIOLATED, Solution, Solver, is_constant
 from boundcheck.checks.parameters.exact_values import draw_parameters
 from boundcheck.checks.result import Findings, Search, Violation, Witness
 from boundcheck.theorems.spec import Spec
@@ -28,21 +29,47 @@ _MISSES = 3  # draws that find no parameters, after which there are no more
 _DRAW = 1.0  # the work of drawing parameters
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Effort:
-    horizon: int
+    """How hard to search. Work is the solver's own count, in units of about a millisecond."""
+
+    horizon: int  # the longest that is tried
     size: Size
-    first: float  # the solver's work at the first horizon
-    each: float  # and at each later one
-    ends: float  # and on the ends of the ranges, at the first horizon and again at the last that it pays for
-    roundings: int  # that may fail
-    frozen_sets: int  # the last horizon at which a search of frozen values, with its many solves, has sets
+    first: float  # work allowed at the first horizon
+    each: float  # work allowed at each later horizon
+    ends: float  # work allowed for parameters at the ends of their ranges, which are tried at two horizons
+    roundings: int  # how many violations may fail to round before most are passed over
+    frozen_sets: int  # past this horizon, a search of frozen values takes sets to be the whole space
 
 
 EFFORTS = {
-    "quick": Effort(10, Size(50, 25, 3000), 50, 8, 15, 2, 3),
-    "default": Effort(20, Size(130, 25, 15_000), 130, 22, 80, 5, 7),
-    "thorough": Effort(80, Size(210, 45, 100_000), 1500, 600, 1500, 12, 20),
+    "quick": Effort(
+        horizon=10,
+        size=Size(atoms=50, fallback=25, work=3000),
+        first=50,
+        each=8,
+        ends=15,
+        roundings=2,
+        frozen_sets=3,
+    ),
+    "default": Effort(
+        horizon=20,
+        size=Size(atoms=130, fallback=25, work=15_000),
+        first=130,
+        each=22,
+        ends=80,
+        roundings=5,
+        frozen_sets=7,
+    ),
+    "thorough": Effort(
+        horizon=80,
+        size=Size(atoms=210, fallback=45, work=100_000),
+        first=1500,
+        each=600,
+        ends=1500,
+        roundings=12,
+        frozen_sets=20,
+    ),
 }
 
 
@@ -71,6 +98,14 @@ def _is_clear(solution: Solution, has_room: bool) -> bool:
 
 
 class _Hunt:
+    """Goes up a ladder of horizons, and at each tries parameters until its share of the work is spent.
+
+    `cases` keeps every outcome, by horizon. `best` is the worst solution at the horizon in hand, and
+    `leads` are the worst plans of earlier horizons, from which the next one starts. `found` is only ever
+    set to a witness that the verifier accepted, and ends the hunt. `doubt` records a clear violation that
+    gave no witness, and `obstacle` why the program stopped applying.
+    """
+
     def __init__(self, spec: Spec, seed: int, effort: Effort) -> None:
         self.spec, self.effort, self.rng = spec, effort, random.Random(seed)
         self.solver = Solver(spec, effort.size)

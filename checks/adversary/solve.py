@@ -9,9 +9,10 @@ from boundcheck.checks.adversary.model.plan import InfeasibleError, Plan, TooLar
 from boundcheck.checks.adversary.model.program import Program, assemble
 from boundcheck.checks.adversary.model.scaling import balanced, fitted
 from boundcheck.checks.adversary.model.trace import Trace
-from boundcheck.checks.adversary.sdp import conic, interior
+from boundcheck.checks.adversary.sdp import solvers
 from boundcheck.checks.adversary.sdp.problem import Answer, Problem
 from boundcheck.checks.adversary.sdp.rows import Array, Rows, Units, Unknowns, stacked
+from boundcheck.checks.adversary.sdp.solvers import Size
 from boundcheck.theorems.evaluate import UndefinedError
 from boundcheck.theorems.spec import Spec
 
@@ -25,16 +26,6 @@ _CAUSES = {
     "infeasible": "no run meets the assumptions",
     "unbounded": "the assumptions do not bound the claim",
 }
-_SMALL = 15  # the order of Gram matrix up to which Clarabel is the faster
-
-
-@dataclass(frozen=True)
-class Size:
-    """The most that one program may take."""
-
-    atoms: int
-    fallback: int  # atoms, for Clarabel to be asked after the other method
-    work: float
 
 
 @dataclass(frozen=True)
@@ -191,24 +182,12 @@ class Solver:
         for other, answer in alike:
             if np.abs(mark - other).max() <= _SAME:
                 return answer
-        answer = self._answer(problem, careful)
+        answer = solvers.solve(problem, self.size, careful=careful)
+        self.work += answer.work
+        if answer.status == "too large":
+            raise TooLargeError(f"a program of {problem.rows.order} vectors is too large at this effort")
         alike.append((mark, answer))
         self.distinct += 1
-        return answer
-
-    def _answer(self, problem: Problem, careful: bool) -> Answer:
-        """Clarabel takes the small programs, and any that it can bear and the other method fails on."""
-        order = problem.rows.order
-        with np.errstate(all="ignore"):
-            if order > _SMALL:
-                answer = interior.solve(problem, careful, self.size.work)
-                self.work += answer.work
-                if answer.unknowns is None and answer.work > self.size.work:
-                    raise TooLargeError(f"a program of {order} vectors is too large at this effort")
-                if answer.unknowns or order > self.size.fallback:
-                    return answer
-            answer = conic.solve(problem, careful)
-        self.work += answer.work
         return answer
 
     def maximise(

@@ -12,12 +12,13 @@ from typing import Any
 from boundcheck.checks.adversary.cases import Case, examine
 from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError, Plan, TooLargeError
 from boundcheck.checks.adversary.model.trace import Trace
-from boundcheck.checks.adversary.solve import Size, Solution, Solver, is_constant
+from boundcheck.checks.adversary.sdp.solvers import Size
+from boundcheck.checks.adversary.solve import Solution, Solver, is_constant
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import suggestion
 from boundcheck.theorems.spec import Spec
 
-_SIZE = Size(210, 45, 80_000)
+_SIZE = Size(atoms=210, fallback=45, work=80_000)
 _WORK = 4000.0  # for alternatives and frozen values, in the solver's units
 _ROUGH = 1e-5  # a relative error that is worth a warning
 _USELESS = 0.05

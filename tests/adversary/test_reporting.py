@@ -5,13 +5,14 @@ import math
 import subprocess
 import sys
 
+import clarabel
 import pytest
 from adversary.published import BEST, DESCENT, LAST, LIPSCHITZ, SMOOTH, START, TUNED, spec_of, tight
 
 from boundcheck import worst_case
 from boundcheck.checks.adversary.rounding import rounding
-from boundcheck.checks.adversary.sdp import conic, interior
 from boundcheck.checks.adversary.sdp.problem import Answer
+from boundcheck.checks.adversary.sdp.solvers import METHODS
 from boundcheck.checks.adversary.search import adversary
 from boundcheck.checks.result import Findings
 from boundcheck.checks.verdict import judge
@@ -57,8 +58,8 @@ def test_a_missing_assumption_is_unbounded(N):
 
 
 def test_a_solver_that_fails_gives_no_number(monkeypatch):
-    for solver in (conic, interior):
-        monkeypatch.setattr(solver, "solve", lambda *_: Answer("failed", "NumericalError", work=5))
+    for name in METHODS:
+        monkeypatch.setitem(METHODS, name, lambda *_, **__: Answer("failed", "NumericalError", work=5))
     found = worst_case(tight("tuned step"), N=3, G=1, R=1)
     assert (found.status, found.worst, found.exact) == ("failed", None, False)
     assert "NumericalError" in found.message
@@ -68,16 +69,28 @@ def test_a_solver_that_fails_gives_no_number(monkeypatch):
 
 
 def test_a_panic_in_the_solver_is_a_failure(monkeypatch):
-    class Panic(BaseException):
+    class PanicException(BaseException):
         pass
 
     def panic(*_):
-        raise Panic("index out of bounds")
+        raise PanicException("index out of bounds")
 
-    monkeypatch.setattr(conic.clarabel, "DefaultSolver", panic)
+    monkeypatch.setattr(clarabel, "DefaultSolver", panic)
     found = worst_case(tight("tuned step"), N=3, G=1, R=1)
     assert found.status == "failed"
     assert "index out of bounds" in found.message
+
+
+def test_a_time_limit_that_rings_inside_the_solver_is_not_swallowed(monkeypatch):
+    class Overtime(BaseException):
+        pass
+
+    def ring(*_):
+        raise Overtime
+
+    monkeypatch.setattr(clarabel, "DefaultSolver", ring)
+    with pytest.raises(Overtime):
+        worst_case(tight("tuned step"), N=3, G=1, R=1)
 
 
 def test_a_violation_that_cannot_be_rounded_neither_refutes_nor_passes(monkeypatch):

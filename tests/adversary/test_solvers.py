@@ -1,17 +1,16 @@
 """Both solvers, on programs whose answers come from linear algebra."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
-from boundcheck.checks.adversary.sdp import conic, interior
 from boundcheck.checks.adversary.sdp.problem import Problem
 from boundcheck.checks.adversary.sdp.rows import Rows, stacked
-from boundcheck.checks.adversary.solve import Size, Solver
+from boundcheck.checks.adversary.sdp.solvers import METHODS, Size
+from boundcheck.checks.adversary.solve import Solver
 
-SOLVERS = {
-    "clarabel": lambda problem: conic.solve(problem, True),
-    "interior": lambda problem: interior.solve(problem, True, np.inf),
-}
+SOLVERS = {name: partial(method, careful=True, allowance=np.inf) for name, method in METHODS.items()}
 
 
 def row(constant, matrix):
@@ -43,15 +42,15 @@ def test_every_entry_of_the_gram_matrix_is_in_its_place(solver, order):
 
 def test_a_row_that_starts_out_of_play_still_binds():
     rows = [row(1, -np.eye(3)), row(0.25, -np.diag([1.0, 0, 0]))]
-    answer = SOLVERS["interior"](problem_of(np.diag([3.0, 2, 1]), rows, likely=[True, False]))
+    answer = SOLVERS["interior point"](problem_of(np.diag([3.0, 2, 1]), rows, likely=[True, False]))
     assert np.diag(answer.unknowns.gram) == pytest.approx([0.25, 0.75, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize(("sign", "status"), [(-1, "infeasible"), (1, "unbounded")])
 def test_a_program_with_no_optimum_gets_no_solution(sign, status):
     problem = problem_of(np.eye(3), [row(-1, sign * np.eye(3))])
-    assert SOLVERS["clarabel"](problem).status == status
-    assert SOLVERS["interior"](problem).unknowns is None
+    assert SOLVERS["Clarabel"](problem).status == status
+    assert SOLVERS["interior point"](problem).unknowns is None
 
 
 def test_an_answer_is_reused_only_for_the_same_problem():

@@ -107,7 +107,7 @@ def _admitted(values: Array, numbers: Indices, below: float, most: int) -> Indic
     return np.sort(broken[np.argsort(outside[broken], kind="stable")[:most]])
 
 
-def solve(problem: Problem, careful: bool, allowance: float) -> Answer:
+def solve(problem: Problem, *, careful: bool, allowance: float) -> Answer:
     """Gives up when its work passes the allowance."""
     order, fixed, tolerance = problem.rows.order, len(problem.equations), 1e-9 if careful else 1e-7
     numbers = np.flatnonzero(problem.likely)

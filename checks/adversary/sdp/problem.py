@@ -37,7 +37,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Answer:
-    status: str  # solved, infeasible, unbounded or failed
+    status: str  # solved, infeasible, unbounded, too large or failed
     solver: str  # what the solver said
     unknowns: Unknowns | None = None
     error: float = np.inf  # an estimate of the objective's

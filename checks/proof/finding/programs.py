@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from boundcheck.checks.cones import minimise
 from boundcheck.checks.proof.kernel.identity import Inequality, gap
 from boundcheck.checks.proof.kernel.logic import Not
 
@@ -152,16 +153,5 @@ def consistent_values(given: System, products: Gram) -> dict[int, float]:
 
 
 def _solved(cost: Any, rows: Any, sums: Any, cones: list[Any], ridge: float = 0.0) -> Any:
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
-    settings.chordal_decomposition_enable = False
-    quadratic = sparse.identity(len(cost), format="csc") * ridge
-    try:
-        found = clarabel.DefaultSolver(
-            quadratic, cost, sparse.csc_matrix(rows), sums, cones, settings
-        ).solve()
-    except BaseException as error:  # a panic in Rust is no Exception
-        if isinstance(error, KeyboardInterrupt | SystemExit):
-            raise
-        return None
-    return np.array(found.x) if str(found.status) in ("Solved", "AlmostSolved") else None
+    found = minimise(cost, rows, sums, cones, ridge=ridge, max_iter=60)
+    return found.primal if found.status == "solved" else None
