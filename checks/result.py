@@ -6,6 +6,9 @@ from typing import Any
 EFFORTS = ("quick", "default", "thorough")
 REQUIRED_RUNS = 100  # runs that must meet every assumption before a claim counts as tested
 
+# The searches, by the names under which they report.
+RANDOM, PROGRAM, FROZEN, GUIDED = "random runs", "worst-case program", "frozen steps", "guided instances"
+
 Witness = dict[str, Any]
 
 
@@ -51,7 +54,7 @@ class ProofReport:
 class Search:
     """One kind of search: how far it went, or why it did not apply."""
 
-    name: str  # "random runs", "worst-case program", "frozen steps", "guided instances"
+    name: str  # RANDOM, PROGRAM, FROZEN or GUIDED
     ran: bool
     horizon: int | None = None  # the largest N tried
     note: str = ""

@@ -5,7 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from boundcheck.checks.result import REQUIRED_RUNS, Findings, ProofReport, Result, Sample, Violation
+from boundcheck.checks.result import (
+    GUIDED,
+    PROGRAM,
+    RANDOM,
+    REQUIRED_RUNS,
+    Findings,
+    ProofReport,
+    Result,
+    Sample,
+    Violation,
+)
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.spec import Spec
 
@@ -33,25 +43,28 @@ def judge(
 
 def _gather(
     spec: Spec, seed: int, effort: str, implementation: Implementation | None
-) -> tuple[ProofReport | None, list[Findings]]:
+) -> tuple[ProofReport | None, dict[str, Findings]]:
     from boundcheck.checks.adversary.search import adversary
     from boundcheck.checks.proof.prove import prove
     from boundcheck.checks.search.guided import guided_search
     from boundcheck.checks.search.runs import random_runs
 
-    found = [random_runs(spec, seed=seed, effort=effort, implementation=implementation)]
-    found.append(adversary(spec, seed=seed, effort=effort, earlier=found))
-    found.append(guided_search(spec, seed=seed, effort=effort, earlier=found, implementation=implementation))
+    found = {RANDOM: random_runs(spec, seed=seed, effort=effort, implementation=implementation)}
+    found[PROGRAM] = adversary(spec, seed=seed, effort=effort, earlier=found)
+    found[GUIDED] = guided_search(
+        spec, seed=seed, effort=effort, earlier=found, implementation=implementation
+    )
     return prove(spec) if spec.proof else None, found
 
 
-def _weigh(result: Result, proof: ProofReport | None, found: list[Findings]) -> Result:
+def _weigh(result: Result, proof: ProofReport | None, by_name: dict[str, Findings]) -> Result:
+    found = by_name.values()
     samples = [sample for findings in found for sample in findings.samples]
     violations = [violation for findings in found for violation in findings.violations]
     result = replace(
         result,
-        runs=found[0].runs,
-        coverage=found[0].coverage,
+        runs=by_name[RANDOM].runs,
+        coverage=by_name[RANDOM].coverage,
         tightness=_tightness(samples, violations),
         witness=next((findings.witness for findings in found if findings.witness), None),
         mismatch=next((findings.mismatch for findings in found if findings.mismatch), None),
@@ -91,10 +104,8 @@ def _verdict(result: Result, doubt: str) -> tuple[str, str]:
         cause = f"{result.runs} runs met every assumption and {REQUIRED_RUNS} are needed"
         if proof and not accepted and result.runs:
             return "unproved", f"{proof.message}; also, only {cause}"
-        return (
-            "untested",
-            f"{cause}: {result.searches[0].note or 'the assumptions may contradict each other'}",
-        )
+        note = next(search.note for search in result.searches if search.name == RANDOM)
+        return "untested", f"{cause}: {note or 'the assumptions may contradict each other'}"
     if proof:
         return (
             ("proved", "the proof holds for all parameters and horizons")

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from boundcheck.checks.result import FROZEN, PROGRAM, RANDOM
 from boundcheck.reports.svg import Axis, Figure
 from boundcheck.reports.wording import number
 
-_SERIES = {"random runs": "runs", "worst-case program": "worst", "frozen steps": "frozen"}
+_SERIES = {RANDOM: "runs", PROGRAM: "worst", FROZEN: "frozen"}
 _LINEAR = 4.0  # a larger ratio makes the axis logarithmic, so that the bound stays visible
 _LARGEST = 1e12
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from boundcheck.checks.adversary.cases import Case
 from boundcheck.checks.adversary.solve import VIOLATED
-from boundcheck.checks.result import Sample, Search
+from boundcheck.checks.result import FROZEN, PROGRAM, Sample, Search
 
-PROGRAM, FROZEN = "worst-case program", "frozen steps"
 _EXACT = "exact"
 _NOISY = 1e-4  # relative error of a ratio that is not reported
 

@@ -1,13 +1,13 @@
 """The adversary of every check: worst cases over horizons and parameters, until one rounds to a witness."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from boundcheck.checks.adversary import continuation, moves
-from boundcheck.checks.adversary.account import FROZEN, PROGRAM, samples, searches
+from boundcheck.checks.adversary.account import samples, searches
 from boundcheck.checks.adversary.cases import Case, examine
 from boundcheck.checks.adversary.model.plan import NotApplicableError, Params, Plan
 from boundcheck.checks.adversary.model.trace import Trace
@@ -15,7 +15,7 @@ from boundcheck.checks.adversary.rounding import rounding
 from boundcheck.checks.adversary.sdp.solvers import Size
 from boundcheck.checks.adversary.solve import VIOLATED, Solution, Solver, is_constant
 from boundcheck.checks.parameters.exact_values import draw_parameters
-from boundcheck.checks.result import Findings, Search, Violation, Witness
+from boundcheck.checks.result import FROZEN, PROGRAM, Findings, Search, Violation, Witness
 from boundcheck.theorems.spec import Spec
 
 _LADDER = (5, 7, 10, 14, 20, 30, 40, 60, 80)
@@ -256,8 +256,8 @@ class _Hunt:
             self.found = self.found or kept
 
 
-def adversary(spec: Spec, *, seed: int, effort: str, earlier: list[Findings]) -> Findings:
-    if any(findings.witness for findings in earlier):
+def adversary(spec: Spec, *, seed: int, effort: str, earlier: Mapping[str, Findings]) -> Findings:
+    if any(findings.witness for findings in earlier.values()):
         return Findings(
             [Search(name, False, note="the claim is already refuted") for name in (PROGRAM, FROZEN)]
         )

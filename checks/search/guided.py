@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from boundcheck.checks.result import Findings, Search
+from boundcheck.checks.result import GUIDED, PROGRAM, RANDOM, Findings, Search
 from boundcheck.checks.search.counterexample.refuting import refute
 from boundcheck.checks.search.implementation.mismatches import run_on_witness
 from boundcheck.checks.search.instances.instance import DIMENSIONS
@@ -19,7 +19,6 @@ from boundcheck.checks.search.trial.claims import TIE
 from boundcheck.checks.search.trial.tally import Tally
 from boundcheck.theorems.spec import Spec
 
-NAME = "guided instances"
 _STEPS = {"quick": 500, "default": 2_200, "thorough": 30_000}  # an instance costs its horizon and a few more
 _ROUND = 2_200
 _DRAWING = 0.45  # the share of a round that draws starts
@@ -34,22 +33,22 @@ def guided_search(
     *,
     seed: int = 0,
     effort: str = "default",
-    earlier: list[Findings],
+    earlier: Mapping[str, Findings],
     implementation: Callable[..., Any] | None = None,
 ) -> Findings:
     """Also runs the implementation on the witness that an earlier search found."""
-    if witness := next((findings.witness for findings in earlier if findings.witness), None):
+    if witness := next((findings.witness for findings in earlier.values() if findings.witness), None):
         note = "an earlier search found a witness"
         return Findings(
-            [Search(NAME, False, note=note)], mismatch=run_on_witness(spec, witness, implementation)
+            [Search(GUIDED, False, note=note)], mismatch=run_on_witness(spec, witness, implementation)
         )
-    exact = any(search.exact for findings in earlier for search in findings.searches)
+    exact = any(search.exact for findings in earlier.values() for search in findings.searches)
     far = _far_horizon(spec, earlier)
     if exact and not far:
-        return Findings([Search(NAME, False, note="the worst-case program is exact for this spec")])
+        return Findings([Search(GUIDED, False, note="the worst-case program is exact for this spec")])
     plan = plan_for(spec, effort)
     if not all(plan.candidates.values()):
-        return Findings([Search(NAME, False, note="no family of functions meets the assumptions")])
+        return Findings([Search(GUIDED, False, note="no family of functions meets the assumptions")])
 
     climb = _Climb(plan, random.Random(seed))
     starts: list[Callable[[], Recipe]] = [climb.plain_start]
@@ -63,10 +62,10 @@ def guided_search(
         climb.outwards(far)
         plan = climb.plan
     # The random runs see more kinds of instance, so they know better whether a ratio has a meaning.
-    meaningful = not earlier or bool(earlier[0].samples)
+    meaningful = RANDOM not in earlier or bool(earlier[RANDOM].samples)
     evidence = refute(plan, climb.suspects)
     return Findings(
-        [Search(NAME, True, climb.tally.horizon, f"{climb.runs} instances met the assumptions")],
+        [Search(GUIDED, True, climb.tally.horizon, f"{climb.runs} instances met the assumptions")],
         climb.runs,
         climb.tally.samples(refuted=evidence.witness is not None) if meaningful else [],
         evidence.witness,
@@ -75,19 +74,19 @@ def guided_search(
     )
 
 
-def _far_horizon(spec: Spec, earlier: list[Findings]) -> int | None:
+def _far_horizon(spec: Spec, earlier: Mapping[str, Findings]) -> int | None:
     """A bound with the wrong rate and a generous constant fails only past the horizons searched so far."""
-    for findings in earlier[1:]:  # the ratios of the random runs are too ragged to show a trend
-        if far := crossing(findings.samples):
-            far = min(far, spec.greatest_horizon or far)
-            return far if far > findings.samples[-1].horizon else None
+    samples = earlier[PROGRAM].samples if PROGRAM in earlier else []  # random runs are too ragged for a trend
+    if far := crossing(samples):
+        far = min(far, spec.greatest_horizon or far)
+        return far if far > samples[-1].horizon else None
     return None
 
 
 class _Climb:
     def __init__(self, plan: Plan, rng: random.Random) -> None:
         self.plan, self.rng = plan, rng
-        self.tally = Tally(NAME)
+        self.tally = Tally(GUIDED)
         self.suspects: list[Outcome] = []
         self.runs = self.spent = 0
 

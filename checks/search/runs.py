@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from boundcheck.checks.result import REQUIRED_RUNS, Findings, Search
+from boundcheck.checks.result import RANDOM, REQUIRED_RUNS, Findings, Search
 from boundcheck.checks.search.counterexample.plainest import plain_failure
 from boundcheck.checks.search.counterexample.refuting import refute
 from boundcheck.checks.search.drawing import BATCH, search
@@ -21,7 +21,6 @@ from boundcheck.theorems.syntax.printer import text
 
 Size = tuple[int, int]  # the horizon and the dimension
 
-NAME = "random runs"
 _RUNS = {"quick": REQUIRED_RUNS, "default": REQUIRED_RUNS, "thorough": 1_000}
 _REDRAWS = 12  # of an instance that misses an assumption
 _PATIENCE = 5  # recipes for each run wanted, where few instances meet the assumptions
@@ -35,7 +34,7 @@ class Runs:
     def __init__(self, plan: Plan, auditor: Auditor | None) -> None:
         self.plan, self.auditor = plan, auditor
         self.count = 0
-        self.tally = Tally(NAME)
+        self.tally = Tally(RANDOM)
         self.coverage: Counter[str] = Counter()
         self.reasons: Counter[str] = Counter()
         self.suspects: dict[int | None, Outcome] = {}  # by the seed of the recipe
@@ -105,7 +104,7 @@ def random_runs(
                 f"`{text(p)}`" for p in spec.properties if function_name(p.function) == name
             )
             note = f"no function that boundcheck can draw is {classes}{_CONTRADICTION}"
-            return Findings([Search(NAME, False, note=note)])
+            return Findings([Search(RANDOM, False, note=note)])
 
     runs = Runs(plan, auditor)
     for batch in batches(seed, effort):
@@ -122,7 +121,7 @@ def random_runs(
     plain = plain_failure(plan)
     evidence = refute(plan, [plain, *runs.suspects.values()] if plain else runs.simplest_first())
     return Findings(
-        [Search(NAME, True, runs.tally.horizon, note)],
+        [Search(RANDOM, True, runs.tally.horizon, note)],
         runs.count,
         runs.tally.samples(refuted=evidence.witness is not None),
         evidence.witness,

@@ -17,7 +17,7 @@ RESEARCHED = tomllib.loads(Path(__file__).with_name("researched.toml").read_text
 
 
 def hunt(spec, seed=0, effort="default"):
-    return adversary(spec, seed=seed, effort=effort, earlier=[])
+    return adversary(spec, seed=seed, effort=effort, earlier={})
 
 
 def researched(name, claim):

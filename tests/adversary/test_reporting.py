@@ -20,7 +20,7 @@ from boundcheck.theorems.loading.lookup import load
 
 
 def searches(spec, earlier=()):
-    return {one.name: one for one in adversary(spec, seed=0, effort="quick", earlier=list(earlier)).searches}
+    return {one.name: one for one in adversary(spec, seed=0, effort="quick", earlier=dict(earlier)).searches}
 
 
 @pytest.mark.parametrize(("G", "R"), [(1, 1), (1e3, 1e-3), (1e-3, 1e-3), (7e5, 300)])
@@ -54,7 +54,7 @@ def test_a_missing_assumption_is_unbounded(N):
     spec = spec_of(SMOOTH, assume=["convex(f)", "smooth(f, L)"], method=DESCENT, claim=f"{LAST} <= L * R^2")
     found = worst_case(spec, N=N, L=1, R=1)
     assert (found.status, found.worst) == ("unbounded", None)
-    assert adversary(spec, seed=0, effort="quick", earlier=[]).witness
+    assert adversary(spec, seed=0, effort="quick", earlier={}).witness
 
 
 def test_a_solver_that_fails_gives_no_number(monkeypatch):
@@ -170,7 +170,7 @@ def test_a_result_says_which_searches_ran_and_why_the_others_did_not(name, ran):
 
 
 def test_a_refuted_claim_is_not_searched_again():
-    found = searches(tight("tuned step"), [Findings([], witness={"N": 1})])
+    found = searches(tight("tuned step"), {"random runs": Findings([], witness={"N": 1})})
     assert not any(search.ran for search in found.values())
 
 

@@ -316,7 +316,11 @@ def test_the_implementation_is_run_on_a_witness_that_another_search_found():
         "functions": {"f": {"kind": "pieces", "slopes": [[1], [-1]], "intercepts": [0, 0]}},
         "optimality": {"f": {"weights": ["1/2", "1/2"]}},
     }
-    earlier = [Findings([Search("worst-case program", True)], witness=certify(spec, data, "|x|")[0])]
+    earlier = {
+        "worst-case program": Findings(
+            [Search("worst-case program", True)], witness=certify(spec, data, "|x|")[0]
+        )
+    }
 
     def capped(oracle, x0, steps, *, alpha):
         return loop(x0, steps, lambda k, x: x - min(alpha[k], 1) * oracle.grad(x))

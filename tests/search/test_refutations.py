@@ -37,7 +37,7 @@ def test_it_is_refuted_on_five_seeds_by_a_short_run_in_the_plane(name):
     plain = plain_failure(plan)
     for seed in range(1 if plain else 5):
         failure = plain or first_failure(plan, seed)
-        witness = (refute(plan, [failure]) if failure else guided_search(spec, seed=seed, earlier=[])).witness
+        witness = (refute(plan, [failure]) if failure else guided_search(spec, seed=seed, earlier={})).witness
         replay(json.loads(json.dumps(witness)))
         assert witness["dimension"] <= 2 and witness["N"] <= 3, witness["instance"]
 
