@@ -9,7 +9,8 @@ from itertools import pairwise, product
 import numpy as np
 from markupsafe import Markup
 
-from boundcheck.checks.arithmetic.exact import Real, Vector, precise
+from boundcheck.checks.arithmetic.exact import precise
+from boundcheck.checks.arithmetic.points import Vector
 from boundcheck.checks.witness.explicit_model import ExplicitModel
 from boundcheck.checks.witness.model import Model, RejectedError
 from boundcheck.reports.svg import BOTTOM, LEFT, RIGHT, TOP, Axis, Figure, Point
@@ -73,11 +74,11 @@ def _is_point(model: Model, key: str | tuple[str, int]) -> bool:
 
 
 def _floats(point: Vector) -> Coordinates:
-    return tuple(map(float, point.coordinates))
+    return tuple(map(float, point))
 
 
 def _exact(point: Coordinates) -> Vector:
-    return Vector(tuple(Real(Fraction(float(t))) for t in point))
+    return Vector(Fraction(float(t)) for t in point)
 
 
 def _function(model: Model) -> tuple[str, Height]:

@@ -32,7 +32,7 @@ def describe(witness: Witness) -> Described:
     if model := _small_model(witness):
         with precise():
             for k, x in enumerate(model.iterates()[:_ITERATES]):
-                numbers.setdefault(f"x[{k}]", _written(list(x.coordinates)))
+                numbers.setdefault(f"x[{k}]", _written(list(x)))
             if isinstance(model, ExplicitModel):
                 formulas = model.describe()
     size = [f"N = {witness['N']}"] * load_text(witness["spec"]).has_horizon

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -63,8 +62,8 @@ class Real:
         return real(other) - self
 
     def __mul__(self, other: Any) -> Any:
-        if isinstance(other, Vector):
-            return other * self
+        if isinstance(other, tuple):  # a vector, which multiplies itself
+            return NotImplemented
         other = real(other)
         if self.is_exactly(0) or other.is_exactly(1):
             return self
@@ -168,33 +167,3 @@ def extremum(op: str, values: Iterable[Real]) -> Real:
         except UndecidedError:
             best = Real(getattr(arb(best.value), op)(arb(value.value)))
     return best
-
-
-@dataclass(frozen=True, eq=False)
-class Vector:
-    coordinates: tuple[Real, ...]
-
-    def __add__(self, other: "Vector") -> "Vector":
-        return Vector(tuple(a + b for a, b in zip(self.coordinates, other.coordinates, strict=True)))
-
-    def __sub__(self, other: "Vector") -> "Vector":
-        return Vector(tuple(a - b for a, b in zip(self.coordinates, other.coordinates, strict=True)))
-
-    def __neg__(self) -> "Vector":
-        return Vector(tuple(-a for a in self.coordinates))
-
-    def __mul__(self, factor: Real | int) -> "Vector":
-        return Vector(tuple(a * factor for a in self.coordinates))
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, divisor: Real | int) -> "Vector":
-        return Vector(tuple(a / divisor for a in self.coordinates))
-
-    def __matmul__(self, other: "Vector") -> Real:
-        return sum((a * b for a, b in zip(self.coordinates, other.coordinates, strict=True)), Real(0))
-
-    def is_zero(self) -> bool:
-        if any(a.value > 0 or a.value < 0 for a in self.coordinates):
-            return False
-        return all(a.sign() == 0 for a in self.coordinates)

@@ -1,16 +1,16 @@
-"""The few operations that let explicit functions and sets run on floats and on exact reals alike.
+"""Scalars and points, with the few operations that work on floats and on exact reals alike.
 
-A point is a list of scalars. Whole numbers mix with either kind; a float and an exact real never do.
+A point is any sequence of scalars. Whole numbers mix with either kind; a float and an exact real never do.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from boundcheck.checks.arithmetic.exact import Real, UndecidedError, extremum, real
 
 Scalar = Any
-Point = list[Scalar]
+Point = Sequence[Scalar]
 
 
 class UnknownError(ArithmeticError):
@@ -65,11 +65,48 @@ def times(factor: Scalar, a: Point) -> Point:
 
 
 def is_zero(a: Iterable[Scalar]) -> bool:
-    return not any(map(sign, a))
+    """One coordinate that is surely not zero settles it, even if another is too near zero to tell."""
+    undecided = None
+    for s in a:
+        try:
+            if sign(s):
+                return False
+        except UndecidedError as error:
+            undecided = error
+    if undecided:
+        raise undecided
+    return True
 
 
 def shown(value: Scalar | Point) -> str:
     """A number, or a point in brackets unless it has one coordinate."""
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return shown(value[0]) if len(value) == 1 else f"({', '.join(map(shown, value))})"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+class Vector(tuple[Real, ...]):
+    """A point of exact reals, with the operations above as the operators that the evaluator needs."""
+
+    def __new__(cls, coordinates: Iterable[Scalar]) -> "Vector":
+        return super().__new__(cls, map(real, coordinates))
+
+    def __add__(self, other: Any) -> "Vector":
+        return Vector(plus(self, other))
+
+    def __sub__(self, other: Point) -> "Vector":
+        return Vector(minus(self, other))
+
+    def __neg__(self) -> "Vector":
+        return self * -1
+
+    def __mul__(self, factor: Any) -> "Vector":
+        return Vector(times(factor, self))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Real | int) -> "Vector":
+        return Vector(s / divisor for s in self)
+
+    def __matmul__(self, other: Point) -> Real:
+        return real(dot(self, other))

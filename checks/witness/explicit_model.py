@@ -17,8 +17,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from boundcheck.checks.arithmetic.exact import Real, Vector, real
-from boundcheck.checks.arithmetic.points import Point, UnknownError, shown
+from boundcheck.checks.arithmetic.exact import Real, real
+from boundcheck.checks.arithmetic.points import UnknownError, Vector, shown
 from boundcheck.checks.explicit.answers import Answer, inexact_subgradient, subgradient
 from boundcheck.checks.explicit.constants import Setting, constant
 from boundcheck.checks.explicit.formulas import Explicit
@@ -41,14 +41,6 @@ def _known(what: str) -> Iterator[None]:
         yield
     except UnknownError as error:
         raise RejectedError(f"{what} cannot be certified: {error}") from None
-
-
-def _point(vector: Vector) -> Point:
-    return list(vector.coordinates)
-
-
-def _vector(point: Point) -> Vector:
-    return Vector(tuple(map(real, point)))
 
 
 class ExplicitModel(Model):
@@ -88,16 +80,16 @@ class ExplicitModel(Model):
         if target != "X_star":
             return self.sets[target]
         with _known("X_star"):
-            return minimisers(self.objective(), self.feasible, _point(self.named("x_star")))
+            return minimisers(self.objective(), self.feasible, self.named("x_star"))
 
     def apply(self, function: Function, point: Vector, at: str) -> Real:
-        return real(self.explicit(function).value(_point(point)))
+        return real(self.explicit(function).value(point))
 
     def grad(self, function: Function, point: Vector, at: str, term: str) -> Vector:
         if term not in self.given:
             with _known(term):
                 answer = self.answers.get(term, Answer())
-                self.given[term] = _vector(subgradient(self.explicit(function), _point(point), answer)[0])
+                self.given[term] = Vector(subgradient(self.explicit(function), point, answer)[0])
         return self.given[term]
 
     def inexact_grad(
@@ -107,27 +99,27 @@ class ExplicitModel(Model):
             f, answer = self.explicit(function), self.answers.get(term, Answer())
             with _known(term):
                 region = self.feasible if on_set else Region()
-                self.given[term] = _vector(inexact_subgradient(f, _point(point), answer, delta, region)[0])
+                self.given[term] = Vector(inexact_subgradient(f, point, answer, delta, region)[0])
         return self.given[term]
 
     def project(self, target: str, point: Vector, term: str) -> Vector:
-        nearest = _vector(self.region(target).project(_point(point)))
+        nearest = Vector(self.region(target).project(point))
         return self._projections.setdefault((target, id(nearest)), nearest)
 
     def prox(self, function: Function, step: Real, point: Vector, term: str) -> Vector:
         if step <= 0:
             raise UndefinedError("the step of a prox is not positive")
         with _known(term):
-            return _vector(self.explicit(function).prox(step, _point(point)))
+            return Vector(self.explicit(function).prox(step, point))
 
     def contains(self, target: str, point: Vector, at: str) -> bool:
         # Intervals cannot tell that a projection is on the boundary, but it is.
-        return (target, id(point)) in self._projections or self.region(target).contains(_point(point))
+        return (target, id(point)) in self._projections or self.region(target).contains(point)
 
     def check_model(self) -> None:
         centred = False
         if objective := self.objective():
-            x_star = _point(self.named("x_star"))
+            x_star = self.named("x_star")
             with _known("x_star"):
                 if not is_minimiser(objective, self.feasible, x_star):
                     raise RejectedError("x_star is not certified to be a minimiser")
@@ -162,6 +154,4 @@ class ExplicitModel(Model):
                 else:
                     lines.append(f"{name}[k](x) = {f} for k mod {len(functions)} = {n}")
         lines += [f"{name} = {region}" for name, region in self.sets.items()]
-        return lines + [
-            f"{term} = {shown(_point(g))}" for term, g in self.given.items() if term in self.answers
-        ]
+        return lines + [f"{term} = {shown(g)}" for term, g in self.given.items() if term in self.answers]

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from boundcheck.checks.arithmetic.exact import Real, Vector
+from boundcheck.checks.arithmetic.exact import Real
+from boundcheck.checks.arithmetic.points import Vector, is_zero
 from boundcheck.checks.result import Witness
 from boundcheck.checks.witness.model import Model, RejectedError, entry, read_number
 from boundcheck.theorems.classes.of_functions import CLASSES, INTERPOLABLE, Rule
@@ -155,12 +156,12 @@ class InterpolationModel(Model):
         point, total = self.named("x_star"), self.zero()
         for name in self.spec.objective:
             grad = self._sample((name, None), point, "x_star", f"optimal({name})").grad
-            if CONVEX not in self._classes((name, None)) and not grad.is_zero():
+            if CONVEX not in self._classes((name, None)) and not is_zero(grad):
                 raise RejectedError(f"`{name}` is not convex, so x_star must minimise it on the whole space")
             total += grad
         if "Q" in self.inside:
             self.inside["Q"]["x_star"], self.normals["Q"]["x_star"] = point, -total
-        elif not total.is_zero():
+        elif not is_zero(total):
             raise RejectedError("x_star is not shown to be a minimiser: the subgradients do not sum to zero")
 
     def _check_function(self, function: Function) -> bool:
@@ -172,7 +173,7 @@ class InterpolationModel(Model):
                 where = f" at {' and '.join(f'`{term}`' for term in terms)}" if terms else ""
                 raise RejectedError(f"{label(function)} breaks the rule `{rule.name}`{where}")
             if sign == 0 and self.needs_one_minimiser:
-                strict = strict and anchor is not None and (env["p"] - anchor).is_zero()
+                strict = strict and anchor is not None and is_zero(env["p"] - anchor)
         return strict
 
     def _instances(

@@ -5,7 +5,8 @@ from abc import abstractmethod
 from fractions import Fraction
 from typing import Any
 
-from boundcheck.checks.arithmetic.exact import Real, Vector, extremum
+from boundcheck.checks.arithmetic.exact import Real, extremum
+from boundcheck.checks.arithmetic.points import Vector, is_zero
 from boundcheck.checks.result import Witness
 from boundcheck.theorems.evaluate import UndefinedError
 from boundcheck.theorems.run import Run
@@ -64,7 +65,7 @@ class Model(Run):
     def read_vector(self, written: object) -> Vector:
         if not isinstance(written, list) or len(written) != self.dimension:
             raise RejectedError(f"a vector must be a list of {self.dimension} number(s)")
-        return Vector(tuple(map(read_number, written)))
+        return Vector(map(read_number, written))
 
     def free(self, name: str, index: int | None) -> Any:
         if name in self.spec.params:
@@ -81,7 +82,7 @@ class Model(Run):
         return total
 
     def compare(self, op: str, left: Any, right: Any, vector: bool) -> bool:
-        return bool((left - right).is_zero() if vector else left.compare(op, right))
+        return bool(is_zero(left - right) if vector else left.compare(op, right))
 
     def number(self, value: Fraction | int) -> Real:
         return Real(value)
@@ -102,9 +103,9 @@ class Model(Run):
         return a @ b
 
     def zero(self) -> Vector:
-        return Vector((Real(0),) * self.dimension)
+        return Vector([0] * self.dimension)
 
     def basis(self, index: int) -> Vector:
         if not 0 <= index < self.dimension:
             raise UndefinedError(f"basis({index}) does not exist in dimension {self.dimension}")
-        return Vector(tuple(Real(int(axis == index)) for axis in range(self.dimension)))
+        return Vector(int(axis == index) for axis in range(self.dimension))

@@ -33,7 +33,7 @@ def read_record(model: Model, kind: Any, written: object, where: str) -> Any:
     values = {}
     for field in fields(kind):
         if field.name in _ZERO_BY_DEFAULT and field.name not in written:
-            values[field.name] = list(model.zero().coordinates)
+            values[field.name] = model.zero()
         elif field.name in written or (field.default is MISSING and field.default_factory is MISSING):
             values[field.name] = _read_field(
                 model, kind, field.name, entry(written, field.name, where), where
@@ -53,11 +53,11 @@ def _read_field(model: Model, kind: Any, name: str, written: object, where: str)
     if name == "terms":
         return [read_kind(model, TERMS, term, f"a term of {where}") for term in written]
     if name == "slopes":
-        return [list(model.read_vector(slope).coordinates) for slope in written]
+        return list(map(model.read_vector, written))
     if name in ("knots", "bends"):
         if not all(isinstance(pair, list) and len(pair) == 2 for pair in written):
             raise RejectedError(f"`{name}` of {where} must be a list of pairs")
         return [list(map(read_number, pair)) for pair in written]
     if name in ("intercepts", "drops") or (name == "weights" and kind is Answer):
         return list(map(read_number, written))
-    return list(model.read_vector(written).coordinates)
+    return model.read_vector(written)

@@ -8,7 +8,8 @@ from fractions import Fraction
 
 import pytest
 
-from boundcheck.checks.arithmetic.exact import Real, UndecidedError, Vector, extremum, precise
+from boundcheck.checks.arithmetic.exact import Real, UndecidedError, extremum, precise
+from boundcheck.checks.arithmetic.points import Vector, is_zero
 from boundcheck.theorems.evaluate import UndefinedError
 
 ORDERS = ("<", "<=", "==", "!=", ">=", ">")
@@ -163,10 +164,10 @@ def test_the_extremum_of_overlapping_intervals_encloses_both():
 
 def test_a_vector_is_zero_only_if_that_is_certain():
     unknown = Real(2).sqrt() - Real(2).sqrt()
-    assert Vector((Real(0), Real(0))).is_zero()
-    assert not Vector((unknown, Real(1))).is_zero()
+    assert is_zero(Vector((Real(0), Real(0))))
+    assert not is_zero(Vector((unknown, Real(1))))
     with pytest.raises(UndecidedError):
-        Vector((unknown, Real(0))).is_zero()
+        is_zero(Vector((unknown, Real(0))))
 
 
 def test_vectors_have_their_arithmetic():

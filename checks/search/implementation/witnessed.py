@@ -5,8 +5,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from boundcheck.checks.arithmetic.exact import Real, Vector, precise
-from boundcheck.checks.arithmetic.points import Point, UnknownError
+from boundcheck.checks.arithmetic.exact import Real, precise
+from boundcheck.checks.arithmetic.points import Point, UnknownError, Vector
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.result import Witness
 from boundcheck.checks.search.instances.instance import Instance
@@ -17,11 +17,9 @@ from boundcheck.theorems.evaluate import Function
 
 
 def _floats(value: Any) -> Any:
-    if isinstance(value, Vector):
-        return _floats(list(value.coordinates))
     if is_dataclass(value) and not isinstance(value, type):
         return replace(value, **{field.name: _floats(getattr(value, field.name)) for field in fields(value)})
-    if isinstance(value, list):
+    if isinstance(value, list | Vector):
         return list(map(_floats, value))
     return float(value) if isinstance(value, Real) else value
 
