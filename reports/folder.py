@@ -3,12 +3,12 @@
 import json
 import os
 import re
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from boundcheck.checks.result import Result
 from boundcheck.reports.document import Report, as_json, dumps
+from boundcheck.reports.files import InTheWayError, make_room, replace_all
 
 # What the first bytes of each file hold when boundcheck wrote it.
 _MARKS = {
@@ -27,30 +27,14 @@ class OutputError(Exception):
 
 def prepare(folder: Path) -> None:
     """Make the folder. Raises OutputError if a report could not be written there, or would destroy a file."""
-    witnesses = folder / _WITNESSES
     try:
-        for path in (folder, witnesses):
-            if os.path.lexists(path) and not path.is_dir():
-                raise OutputError(f"cannot write the report: {path} is not a folder")
-        for name, mark in _MARKS.items():
-            if not _replaceable(folder / name, mark):
-                fix = "move it, or choose another folder for the report"
-                raise OutputError(f"{folder / name} was not written by boundcheck: {fix}")
-        folder.mkdir(parents=True, exist_ok=True)
-        for path in (folder, witnesses) if witnesses.exists() else (folder,):
-            tempfile.TemporaryFile(dir=path).close()
+        if os.path.lexists(folder / _WITNESSES):
+            make_room(folder / _WITNESSES, {})
+        make_room(folder, _MARKS)
+    except InTheWayError as error:
+        raise OutputError(f"cannot write the report: {error}") from None
     except OSError as error:
         raise OutputError(f"cannot write the report to {folder}: {error.strerror}") from None
-
-
-def _replaceable(path: Path, mark: bytes) -> bool:
-    if not os.path.lexists(path):
-        return True
-    if path.is_symlink() or not path.is_file():
-        return False
-    with path.open("rb") as file:
-        head = file.read(300)
-    return mark in head or not head
 
 
 def write(report: Report, folder: Path) -> list[str | None]:
@@ -64,7 +48,7 @@ def write(report: Report, folder: Path) -> list[str | None]:
         raise OutputError(f"boundcheck failed to draw the report: {type(error).__name__}: {error}") from error
     try:
         (folder / _WITNESSES).mkdir(exist_ok=True)
-        _replace(folder, files)
+        replace_all(folder, {name: text.encode("utf-8", "replace") for name, text in files.items()})
         for name in earlier - set(files):
             (folder / name).unlink(missing_ok=True)
     except OSError as error:
@@ -85,15 +69,6 @@ def _contents(report: Report, names: Sequence[str | None]) -> dict[str, str]:
         "report.html": as_html(report, names),
         "results.json": as_json(report, names),
     }
-
-
-def _replace(folder: Path, files: Mapping[str, str]) -> None:
-    """Nothing is renamed until everything is on the disk, so a full disk leaves the last report as it was."""
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".boundcheck-") as staging:
-        for position, content in enumerate(files.values()):
-            Path(staging, str(position)).write_bytes(content.encode("utf-8", "replace"))
-        for position, name in enumerate(files):
-            os.replace(Path(staging, str(position)), folder / name)
 
 
 def _holds(path: Path, witness: object) -> bool:
