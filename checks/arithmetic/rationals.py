@@ -22,9 +22,16 @@ def simplest(low: float, high: float) -> Fraction:
 
 
 def near(value: float, tolerance: float = 1e-14) -> Fraction:
-    """The simplest fraction within a relative `tolerance`; by default, the one that `value` stands for."""
+    """The simplest fraction within a relative `tolerance`, which by default is rounding error."""
     if not math.isfinite(value):
         raise OverflowError("a number is not finite")
     if abs(value - round(value)) <= tolerance * abs(value):
         return Fraction(round(value))
     return simplest(value - tolerance * abs(value), value + tolerance * abs(value))
+
+
+def fraction(value: float) -> Fraction:
+    """The number that a computed float stands for: a short fraction, or else a decimal of up to 12 digits."""
+    short, decimal = near(value, 1e-13), Fraction(f"{value:.12g}")
+    is_long = short.denominator * abs(short.numerator) > 10**8
+    return decimal if is_long and abs(decimal - Fraction(value)) <= 1e-14 * abs(value) else short

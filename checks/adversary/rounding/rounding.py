@@ -12,6 +12,7 @@ from boundcheck.checks.adversary.rounding.margin import Inside, inside
 from boundcheck.checks.adversary.rounding.witness_data import Instance, explicit, interpolation
 from boundcheck.checks.adversary.sdp.rows import Array, Unknowns
 from boundcheck.checks.adversary.solve import Solution, Solver
+from boundcheck.checks.arithmetic.rationals import simplest
 from boundcheck.checks.result import Violation, Witness
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import certify
@@ -52,9 +53,9 @@ def _decimal(value: float, unit: float, digits: int) -> Fraction:
 
 def _simple(value: float, unit: float, digits: int) -> Fraction:
     """Where an equation leaves no room, only the exact value will do, and it is often a simple one."""
-    grid = _grid(unit, 0)
-    near = Fraction(value / grid).limit_denominator(1000) * grid
-    return near if abs(near - value) < 100 * _EXACT * unit else _decimal(value, unit, digits)
+    grid, reach = _grid(unit, 0), 100 * _EXACT * unit
+    short = simplest((value - reach) / grid, (value + reach) / grid)
+    return short * grid if short.denominator <= 1000 else _decimal(value, unit, digits)
 
 
 def _instances(point: Inside) -> Iterator[Instance]:

@@ -9,19 +9,13 @@ from boundcheck.checks.adversary.model.forms import Form, Point
 from boundcheck.checks.adversary.model.program import Program
 from boundcheck.checks.adversary.model.quadratics import curvature
 from boundcheck.checks.adversary.model.samples import Sampled
+from boundcheck.checks.arithmetic.rationals import fraction
 from boundcheck.checks.result import Witness
 
-Vector = list[Fraction]
-_DENOMINATOR = 10**12
+Coordinates = list[Fraction]
 
 
-def _exact(weight: float) -> Fraction:
-    """The fraction that a float most likely stands for."""
-    near = Fraction(weight).limit_denominator(_DENOMINATOR)
-    return near if abs(near - weight) <= 1e-14 * abs(weight) else Fraction(weight)
-
-
-def _dot(a: Vector, b: Vector) -> Fraction:
+def _dot(a: Coordinates, b: Coordinates) -> Fraction:
     return sum((s * t for s, t in zip(a, b, strict=True) if s and t), Fraction(0))
 
 
@@ -39,7 +33,7 @@ def _text(value: Any) -> Any:
 @dataclass(frozen=True)
 class Instance:
     program: Program
-    atoms: list[Vector]
+    atoms: list[Coordinates]
     scalars: list[Fraction]
     grid: Fraction  # to which a function's intercepts may be rounded
 
@@ -48,21 +42,21 @@ class Instance:
         return len(self.atoms[0])
 
     @cached_property
-    def _vectors(self) -> dict[int, Vector]:
+    def _vectors(self) -> dict[int, Coordinates]:
         vectors = dict(zip(self.program.atoms, self.atoms, strict=True))
         for atom, others in reversed(self.program.eliminated):
             vectors[atom] = self._combination(dict(enumerate(others.tolist())), vectors)
         return vectors
 
-    def _combination(self, weights: dict[int, float], vectors: dict[int, Vector]) -> Vector:
+    def _combination(self, weights: dict[int, float], vectors: dict[int, Coordinates]) -> Coordinates:
         total = [Fraction(0)] * self.dimension
         for atom, weight in weights.items():
             if weight and atom in vectors:
-                factor = _exact(weight)
+                factor = fraction(weight)
                 total = [s + factor * t if t else s for s, t in zip(total, vectors[atom], strict=True)]
         return total
 
-    def vector(self, point: Point) -> Vector:
+    def vector(self, point: Point) -> Coordinates:
         return self._combination(point.terms, self._vectors)
 
     def value(self, form: Form) -> Fraction:
@@ -96,7 +90,7 @@ def _pieces(instance: Instance, sampled: Sampled | None) -> dict[str, Any]:
     """The maximum of the tangents, which the margin keeps from tying at any point of the run."""
     if sampled is None or not sampled.samples:
         return {"kind": "pieces", "slopes": [[0] * instance.dimension], "intercepts": [0], "mu": 0}
-    mu, slopes, intercepts = _exact(curvature(sampled.rules)), [], []
+    mu, slopes, intercepts = fraction(curvature(sampled.rules)), [], []
     for sample in sampled.samples:
         point, slope = instance.vector(sample.point), instance.vector(sample.grad)
         if mu:

@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
-from boundcheck.checks.arithmetic.rationals import near
+from boundcheck.checks.arithmetic.rationals import fraction
 from boundcheck.checks.result import Witness
 from boundcheck.checks.search.trial.float_run import Trial
 from boundcheck.checks.witness.explicit_model import ExplicitModel
@@ -13,13 +13,6 @@ from boundcheck.checks.witness.reading import FUNCTIONS, SETS, TERMS
 
 _KINDS = {kind: name for name, kind in (FUNCTIONS | SETS | TERMS).items()}
 _WORDS = 160  # characters of formulas in a description; past that, the names of the families
-
-
-def fraction(value: float) -> Fraction:
-    """The number that a float stands for: draws are short decimals, and so are their sums and products."""
-    short, decimal = near(value, 1e-13), Fraction(f"{value:.12g}")
-    is_long = short.denominator * abs(short.numerator) > 10**8
-    return decimal if is_long and abs(decimal - Fraction(value)) <= 1e-14 * abs(value) else short
 
 
 def _written(value: Any) -> Any:
