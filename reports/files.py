@@ -13,7 +13,7 @@ class InTheWayError(ValueError):
 
 
 def make_room(folder: Path, marks: Mapping[str, bytes]) -> None:
-    """Make a writable folder, in which each named file is absent, is empty, or has its mark near its start."""
+    """Make a writable folder in which each named file is absent, is empty, or bears its mark."""
     if os.path.lexists(folder) and not folder.is_dir():
         raise InTheWayError(f"{folder} is not a folder")
     for name, mark in marks.items():
@@ -35,7 +35,7 @@ def _replaceable(path: Path, mark: bytes) -> bool:
 
 
 def replace_all(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Nothing is renamed until everything is on the disk, so a full disk leaves the old files as they were."""
+    """Nothing is renamed until everything is on the disk, so a full disk leaves the old files whole."""
     with tempfile.TemporaryDirectory(dir=folder, prefix=".boundcheck-") as staging:
         for position, content in enumerate(files.values()):
             Path(staging, str(position)).write_bytes(content)

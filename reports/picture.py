@@ -16,10 +16,10 @@ from boundcheck.checks.witness.model import Model, RejectedError
 from boundcheck.reports.svg import BOTTOM, LEFT, RIGHT, TOP, Axis, Figure, Point
 from boundcheck.reports.wording import vector
 from boundcheck.theorems.errors import LineError
-from boundcheck.theorems.loading.typecheck import SCALAR, VECTOR, Scope
+from boundcheck.theorems.loading.typecheck import Scope
 from boundcheck.theorems.spec import Definition
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Apply, Name
+from boundcheck.theorems.syntax.tree import SCALAR, VECTOR, Apply, Name
 
 Coordinates = tuple[float, ...]
 Height = Callable[[Coordinates], float]

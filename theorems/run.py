@@ -9,6 +9,7 @@ from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, Undefined
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import (
     ORDER,
+    VECTOR,
     Choice,
     Compare,
     Expr,
@@ -127,7 +128,7 @@ class Run(Evaluator):
         start, stop = self.index(expr.start, env), self.index(expr.stop, env)
         key = (id(expr), start, *(env[name] for name in self._outer[id(expr)][1] if name in env))
         if key not in self._partial:
-            self._partial[key] = [self.zero() if expr.vector else self.number(int(expr.op == "prod"))]
+            self._partial[key] = [self.zero() if expr.kind == VECTOR else self.number(int(expr.op == "prod"))]
         partial = self._partial[key]
         while (count := len(partial)) <= stop - start:
             term = self.value(expr.body, {**env, expr.var: start + count - 1})

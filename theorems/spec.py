@@ -1,10 +1,22 @@
 """A theorem as the checks see it: parsed, typed and immutable."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from boundcheck.theorems.errors import Place
-from boundcheck.theorems.syntax.tree import Binary, Expr, Fold, Name, Property, integer
+from boundcheck.theorems.syntax.tree import (
+    VECTOR,
+    Binary,
+    Expr,
+    Fold,
+    Name,
+    Property,
+    free_names,
+    integer,
+    name_of,
+    walk,
+)
 
 VERDICTS = ("proved", "tested", "refuted", "unproved", "untested", "mismatch", "error")
 
@@ -127,6 +139,20 @@ class Spec:
     def assumptions(self) -> tuple[Line, ...]:
         return self.ranges + self.conditions
 
+    @cached_property
+    def _beyond_parameters(self) -> frozenset[str]:
+        """The names of vectors, functions and sets, and of the scalars that are computed from any of them."""
+        names = {"x_star", "f_star", "X_star", *self.functions, *self.sets}
+        names |= {name for name, one in self.free.items() if one.vector}
+        names |= {name for name, one in self.sequences.items() if one.vector}
+        while new := {name_of(line.left) for line in self.method if _involves(line.right, names)} - names:
+            names |= new
+        return frozenset(names)
+
+    def is_parametric(self, expr: Expr) -> bool:
+        """Whether `expr` depends on the parameters, N and indices alone, and not on the instance."""
+        return not _involves(expr, self._beyond_parameters)
+
     def allows(self, horizon: int) -> bool:
         return self.least_horizon <= horizon and (
             self.greatest_horizon is None or horizon <= self.greatest_horizon
@@ -137,3 +163,7 @@ class Spec:
         yield from self.properties
         yield from (definition.right for definition in self.method)
         yield from (line.expr for line in self.assumptions + self.claims)
+
+
+def _involves(expr: Expr, names: Set[str]) -> bool:
+    return not names.isdisjoint(free_names(expr)) or any(node.kind == VECTOR for node in walk(expr))

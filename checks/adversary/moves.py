@@ -16,7 +16,7 @@ _JUST_INSIDE = 1e-3  # an end that is open or irrational, relatively
 
 def steps_of(spec: Spec) -> list[str]:
     """The parameters that no class or condition on the run mentions. They are usually step sizes."""
-    conditions = [line.expr for line in spec.conditions if free_names(line.expr) - {"N", "k", *spec.params}]
+    conditions = [line.expr for line in spec.conditions if not spec.is_parametric(line.expr)]
     bounds = [*(arg for prop in spec.properties for arg in prop.args), *conditions]
     return [name for name in spec.params if not any(name in free_names(expr) for expr in bounds)]
 

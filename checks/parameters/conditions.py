@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from boundcheck.theorems.classes.of_functions import CLASSES
-from boundcheck.theorems.loading.resolving import function_name, stated, template
+from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Line, Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
@@ -15,6 +15,7 @@ from boundcheck.theorems.syntax.tree import (
     Property,
     conjuncts,
     free_names,
+    name_of,
     rebuild,
     substitute,
     walk,
@@ -37,7 +38,7 @@ def reached(spec: Spec, names: frozenset[str]) -> frozenset[str]:
     while stack:
         name = stack.pop()
         for line in spec.method:
-            if function_name(line.left) == name:
+            if name_of(line.left) == name:
                 new = free_names(line.right) - found
                 found |= new
                 stack += new
@@ -82,10 +83,9 @@ def _condition(spec: Spec, label: str, statement: Expr) -> Condition:
     hidden = [arg for node in walk(statement) if _is_constant(node) for arg in map(free_names, _args(node))]
     through = reached(spec, frozenset(moving).union(*hidden)) | (free_names(statement) - direct)
     static = {name for name, sequence in spec.sequences.items() if sequence.static}
-    measured = bool(through - static - {"N", "k", *spec.params, *spec.constants}) or any(
-        isinstance(node, Call) and node.name == "basis" for node in walk(statement)
+    return Condition(
+        label, statement, direct, through, not spec.is_parametric(statement), bool(moving - static)
     )
-    return Condition(label, statement, direct, through, measured, bool(moving - static))
 
 
 def _is_start(spec: Spec, node: Element) -> bool:

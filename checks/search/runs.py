@@ -15,9 +15,9 @@ from boundcheck.checks.search.instances.search_plan import Plan, plan_for
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.checks.search.trial.coverage import features
 from boundcheck.checks.search.trial.tally import Tally
-from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.tree import name_of
 
 Size = tuple[int, int]  # the horizon and the dimension
 
@@ -100,9 +100,7 @@ def random_runs(
     auditor = auditor_for(plan, implementation)
     for name, families in plan.candidates.items():
         if not families:
-            classes = " and ".join(
-                f"`{text(p)}`" for p in spec.properties if function_name(p.function) == name
-            )
+            classes = " and ".join(f"`{text(p)}`" for p in spec.properties if name_of(p.function) == name)
             note = f"no function that boundcheck can draw is {classes}{_CONTRADICTION}"
             return Findings([Search(RANDOM, False, note=note)])
 

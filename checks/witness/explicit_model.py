@@ -29,10 +29,10 @@ from boundcheck.checks.witness.model import Model, RejectedError, entry
 from boundcheck.checks.witness.reading import FUNCTIONS, SETS, read_kind, read_record
 from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.evaluate import Function, OutsideError, UndefinedError
-from boundcheck.theorems.loading.resolving import function_name, stated, template
+from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Property, free_names
+from boundcheck.theorems.syntax.tree import Property, free_names, name_of
 
 
 @contextmanager
@@ -125,7 +125,7 @@ class ExplicitModel(Model):
                     raise RejectedError("x_star is not certified to be a minimiser")
             centred = len(objective) == 1 and is_centred(objective[0], x_star)
         for prop in self.spec.properties:
-            name = function_name(prop.function)
+            name = name_of(prop.function)
             for k in range(self.horizon + 1 if self.spec.functions[name] else 1):
                 setting = Setting(
                     self.explicit((name, k)), self.feasible, centred and name in self.spec.objective

@@ -17,7 +17,7 @@ from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Compare, Element, Expr
+from boundcheck.theorems.syntax.tree import NEGATED, Compare, Element, Expr
 
 FORMAT = 1
 _MODELS: dict[str, Callable[[Spec, Witness], Model]] = {
@@ -96,8 +96,7 @@ def _described(model: Model, part: Expr, env: Env) -> Refutation:
         return Refutation(
             model, statement, math.sqrt(abs(float(gap))), 0.0, f"the squared difference is {gap}"
         )
-    opposite = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}[part.op]
-    return Refutation(model, statement, float(left), float(right), f"{left} {opposite} {right}")
+    return Refutation(model, statement, float(left), float(right), f"{left} {NEGATED[part.op]} {right}")
 
 
 def certify(spec: Spec, data: Witness, instance: str) -> tuple[Witness, Violation]:

@@ -4,20 +4,14 @@ from collections import Counter
 
 from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.definitions import Written, declare
-from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.loading.table import Table, Text
-from boundcheck.theorems.loading.typecheck import (
-    CLASS_NAMES,
-    MINIMISER_NAMES,
-    RESERVED,
-    SCALAR,
-    VECTOR,
-    Scope,
-)
+from boundcheck.theorems.loading.typecheck import CLASS_NAMES, MINIMISER_NAMES, RESERVED, Scope
 from boundcheck.theorems.spec import Definition, Free
 from boundcheck.theorems.syntax.parser import parse, parse_definition
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
+    SCALAR,
+    VECTOR,
     Apply,
     Binary,
     Element,
@@ -27,6 +21,7 @@ from boundcheck.theorems.syntax.tree import (
     conjuncts,
     free_names,
     integer,
+    name_of,
     walk,
 )
 
@@ -118,7 +113,7 @@ def declare_functions(
     nodes = [node for expr in everything for node in walk(expr)]
     named = any(isinstance(node, Name) and node.id in MINIMISER_NAMES for node in nodes)
     for name in objective:
-        uses = [node for node in nodes if isinstance(node, Name | Element) and name == function_name(node)]
+        uses = [node for node in nodes if isinstance(node, Name | Element) and name == name_of(node)]
         if name not in scope.names() and (uses or named):
             scope.functions[name] = any(isinstance(node, Element) for node in uses)
 

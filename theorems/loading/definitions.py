@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.table import Text
-from boundcheck.theorems.loading.typecheck import RESERVED, SCALAR, VECTOR, Scope
+from boundcheck.theorems.loading.typecheck import RESERVED, Scope
 from boundcheck.theorems.spec import Definition, Sequence
 from boundcheck.theorems.syntax.parser import parse_definition
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
+    SCALAR,
+    VECTOR,
     Apply,
     Binary,
     Element,

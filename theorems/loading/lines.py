@@ -9,10 +9,19 @@ from boundcheck.theorems.loading.definitions import Written
 from boundcheck.theorems.loading.growth import Growth
 from boundcheck.theorems.loading.reach import MethodError, Reach
 from boundcheck.theorems.loading.table import Text
-from boundcheck.theorems.loading.typecheck import STATEMENT, Scope
+from boundcheck.theorems.loading.typecheck import Scope
 from boundcheck.theorems.spec import Line, Sequence
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Compare, Element, Expr, Logic, Name, free_names, integer
+from boundcheck.theorems.syntax.tree import (
+    STATEMENT,
+    Compare,
+    Element,
+    Expr,
+    Logic,
+    Name,
+    free_names,
+    integer,
+)
 
 _MARGINS = sorted(product(range(3), repeat=2), key=sum)  # how many k a line may lose at each end
 

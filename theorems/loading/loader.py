@@ -22,7 +22,6 @@ from boundcheck.theorems.loading.definitions import define, read_definitions
 from boundcheck.theorems.loading.horizon import read_horizon
 from boundcheck.theorems.loading.lines import LineReader
 from boundcheck.theorems.loading.proof_table import PROOF_KEYS, read_proof
-from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.loading.table import Table
 from boundcheck.theorems.loading.typecheck import (
     MINIMISER_NAMES,
@@ -37,6 +36,7 @@ from boundcheck.theorems.syntax.tree import (
     Name,
     free_names,
     integer,
+    name_of,
     walk,
 )
 
@@ -142,15 +142,9 @@ def _settled(spec: Spec, table: Table) -> Spec:
     if not (names & {"N", "k"} or moves_on or any(sequence.rule for sequence in spec.sequences.values())):
         spec = replace(spec, has_horizon=False, greatest_horizon=spec.least_horizon)
 
-    convex = {
-        function_name(p.function) for p in spec.properties if "convex" in (p.name, *CLASSES[p.name].implies)
-    }
+    convex = {name_of(p.function) for p in spec.properties if "convex" in (p.name, *CLASSES[p.name].implies)}
     for node in nodes:
-        if (
-            isinstance(node, Call)
-            and node.name == "prox"
-            and (name := function_name(node.args[0])) not in convex
-        ):
+        if isinstance(node, Call) and node.name == "prox" and (name := name_of(node.args[0])) not in convex:
             raise table.error("assume", f"`prox` needs a convex function: assume `convex({name})`")
 
     own = [p for p in spec.properties if CLASSES[p.name].of_objective]
@@ -161,7 +155,7 @@ def _settled(spec: Spec, table: Table) -> Spec:
             cause = f"`x_star` minimises `{name}`, which must be one function with no formula and no index"
             raise table.error("objective", f"{cause}: set `objective`, or compare with a point `u`")
     for prop in own:
-        if spec.objective != (function_name(prop.function),):
+        if spec.objective != (name_of(prop.function),):
             raise table.error(
                 "assume", f"`{text(prop)}` speaks of minimisers, so it needs the whole objective"
             )

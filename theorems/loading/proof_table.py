@@ -6,12 +6,12 @@ from boundcheck.theorems.errors import LineError, SpecError, suggestion
 from boundcheck.theorems.loading.definitions import define, read_definitions
 from boundcheck.theorems.loading.lines import LineReader
 from boundcheck.theorems.loading.table import Table, Text
-from boundcheck.theorems.loading.typecheck import MINIMISER_NAMES, SCALAR, Scope
+from boundcheck.theorems.loading.typecheck import MINIMISER_NAMES, Scope
 from boundcheck.theorems.spec import Line, Proof, Spec, Step, Use
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tokens import plain_name
-from boundcheck.theorems.syntax.tree import Element, Expr, free_names, walk
+from boundcheck.theorems.syntax.tree import SCALAR, Element, Expr, free_names, walk
 
 PROOF_KEYS = ("invariant", "start", "let", "steps", "uses", "without")
 _RULES = frozenset(rule.name for kind in CLASSES.values() for rule in kind.rules)

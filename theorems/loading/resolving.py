@@ -5,17 +5,20 @@ from dataclasses import dataclass
 from functools import cache
 
 from boundcheck.theorems.classes.of_functions import CLASSES, Rule
-from boundcheck.theorems.loading.typecheck import RESERVED, SCALAR, STATEMENT, VECTOR, Scope
+from boundcheck.theorems.loading.typecheck import RESERVED, Scope
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.tree import (
+    SCALAR,
+    STATEMENT,
+    VECTOR,
     Apply,
     Call,
-    Element,
     Expr,
     Name,
     Property,
     free_names,
+    name_of,
     rebuild,
     walk,
 )
@@ -53,11 +56,6 @@ def sampled(statement: str) -> Expr:
     return rewrite(template(statement))
 
 
-def function_name(function: Expr) -> str:
-    assert isinstance(function, Name | Element)
-    return function.id if isinstance(function, Name) else function.name
-
-
 def stated(prop: Property) -> Stated:
     pairs = zip(CLASSES[prop.name].args, prop.args, strict=True)
     return Stated(prop.name, {name: arg for name, arg in pairs if name != "Q"})
@@ -74,7 +72,7 @@ def with_implied(classes: Iterable[Stated]) -> list[Stated]:
 
 def classes_of(spec: Spec, function: str) -> list[Stated]:
     """The classes that the spec gives a function, and those that they imply. Arguments may mention k."""
-    return with_implied(stated(prop) for prop in spec.properties if function_name(prop.function) == function)
+    return with_implied(stated(prop) for prop in spec.properties if name_of(prop.function) == function)
 
 
 def rules_of(classes: list[Stated]) -> Iterator[tuple[Rule, Mapping[str, Expr]]]:

@@ -10,6 +10,12 @@ from boundcheck.theorems.syntax.parser import FOLDS
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.sizes import check_size, constant_value
 from boundcheck.theorems.syntax.tree import (
+    FUNCTION,
+    INDEX,
+    SCALAR,
+    SET,
+    STATEMENT,
+    VECTOR,
     Apply,
     Binary,
     Call,
@@ -29,19 +35,16 @@ from boundcheck.theorems.syntax.tree import (
     substitute,
 )
 
-SCALAR, VECTOR, STATEMENT = "a scalar", "a vector", "a statement"
-_FUNCTION, _SET, _INDEX = "a function", "a set", "an index"
-
 # name: (arguments, how many of them are required, result)
 _BUILTINS = {
     **dict.fromkeys(("sqrt", "log", "exp", "abs"), ((SCALAR,), 1, SCALAR)),
     "norm": ((VECTOR,), 1, SCALAR),
     "dot": ((VECTOR, VECTOR), 2, SCALAR),
-    "grad": ((_FUNCTION, VECTOR, SCALAR, _SET), 2, VECTOR),
-    "proj": ((_SET, VECTOR), 2, VECTOR),
-    "prox": ((_FUNCTION, SCALAR, VECTOR), 3, VECTOR),
-    "dist": ((VECTOR, _SET), 2, SCALAR),
-    "basis": ((_INDEX,), 1, VECTOR),
+    "grad": ((FUNCTION, VECTOR, SCALAR, SET), 2, VECTOR),
+    "proj": ((SET, VECTOR), 2, VECTOR),
+    "prox": ((FUNCTION, SCALAR, VECTOR), 3, VECTOR),
+    "dist": ((VECTOR, SET), 2, SCALAR),
+    "basis": ((INDEX,), 1, VECTOR),
 }
 _SPELLINGS = {
     **dict.fromkeys(("log2", "log10"), "`log(a) / log(base)`"),
@@ -133,8 +136,8 @@ class Scope:
                 raise LineError("this argument must be the feasible set, `Q`", arg.at)
             expanded = self.expand(arg)
             self.count(expanded)
-            args.append(checker.expect(expanded, _SET if formal == "Q" else SCALAR))
-        return Property(key, checker.expect(function, _FUNCTION), tuple(args), at=written.at)
+            args.append(checker.expect(expanded, SET if formal == "Q" else SCALAR))
+        return Property(key, checker.expect(function, FUNCTION), tuple(args), at=written.at)
 
 
 def _moved(expr: Expr, at: int) -> Expr:
@@ -148,16 +151,22 @@ class _Checker:
     loops: int = 0
 
     def expect(self, expr: Expr, wanted: str) -> Expr:
-        if wanted == _FUNCTION:
+        if wanted == FUNCTION:
             return self.function(expr)
-        if wanted == _SET:
-            return Name(self.set(expr.id if isinstance(expr, Name) else text(expr), expr.at), at=expr.at)
-        if wanted == _INDEX:
+        if wanted == SET:
+            return Name(
+                self.set(expr.id if isinstance(expr, Name) else text(expr), expr.at), at=expr.at, kind=SET
+            )
+        if wanted == INDEX:
             argmax = isinstance(expr, Fold) and expr.op == "argmax"
             return self.fold(expr)[0] if argmax and isinstance(expr, Fold) else self.index(expr)
         return _converted(*self.infer(expr), wanted)
 
     def infer(self, expr: Expr) -> tuple[Expr, str]:
+        typed, kind = self._infer(expr)
+        return replace(typed, kind=kind), kind
+
+    def _infer(self, expr: Expr) -> tuple[Expr, str]:
         match expr:
             case Num():
                 return _bounded(expr), SCALAR
@@ -271,7 +280,7 @@ class _Checker:
         else:
             kind = {"span": VECTOR, "all": STATEMENT}.get(expr.op, SCALAR)
             body = inner.expect(expr.body, kind)
-        return replace(expr, body=body, start=start, stop=stop, vector=kind == VECTOR), kind
+        return replace(expr, body=body, start=start, stop=stop), kind
 
     def index(self, expr: Expr) -> Expr:
         self.expect(expr, SCALAR)
@@ -300,7 +309,7 @@ class _Checker:
             raise LineError(f"`{name}` is not a function{fix}", expr.at)
         if self.scope.functions[name] != isinstance(expr, Element):
             raise LineError(f"`{name}` is used both with and without an index", expr.at)
-        return replace(expr, index=self.index(expr.index)) if isinstance(expr, Element) else expr
+        return replace(rebuild(expr, self.index), kind=FUNCTION)
 
     def set(self, name: str, at: int) -> str:
         if name != "X_star" and name not in self.scope.sets:
@@ -347,7 +356,7 @@ def _converted(expr: Expr, kind: str, wanted: str) -> Expr:
     if kind == wanted:
         return expr
     if wanted == VECTOR and _is_zero(expr):
-        return Call("zero", (), at=expr.at)
+        return Call("zero", (), at=expr.at, kind=VECTOR)
     fix = ": compare it with something, as in `... <= ...`" if wanted == STATEMENT else ""
     raise LineError(f"expected {wanted}, but `{text(expr)}` is {kind}{fix}", expr.at)
 

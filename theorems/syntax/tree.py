@@ -6,6 +6,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import count
 
+# The kinds of expression, in the words that errors use.
+SCALAR, VECTOR, STATEMENT = "a scalar", "a vector", "a statement"
+FUNCTION, SET, INDEX = "a function", "a set", "an index"
+
+NEGATED = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 ORDER = {
     "<": operator.lt,
     "<=": operator.le,
@@ -19,6 +24,7 @@ ORDER = {
 @dataclass(frozen=True)
 class Expr:
     at: int = field(default=0, compare=False, kw_only=True, repr=False)  # offset in its line
+    kind: str = field(default="", compare=False, kw_only=True, repr=False)  # set by type checking
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,6 @@ class Fold(Expr):
     var: str
     start: Expr
     stop: Expr
-    vector: bool = False
 
 
 @dataclass(frozen=True)
@@ -119,6 +124,12 @@ class Property(Expr):
 
 def integer(value: int) -> Num:
     return Num(Fraction(value))
+
+
+def name_of(expr: Expr) -> str:
+    """Of a function, a set or a sequence, with or without an index."""
+    assert isinstance(expr, Name | Element)
+    return expr.id if isinstance(expr, Name) else expr.name
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:

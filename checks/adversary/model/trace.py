@@ -14,6 +14,7 @@ from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
+    NEGATED,
     ORDER,
     Compare,
     Element,
@@ -26,7 +27,6 @@ from boundcheck.theorems.syntax.tree import (
     free_names,
 )
 
-_NEGATED = {"<": ">=", "<=": ">", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 _ROUNDING = 1e-13
 FROZEN = "frozen"  # the family of the equations that tie the run to its frozen values
 
@@ -51,14 +51,14 @@ class Trace(Oracles):
         self.vanishing: list[Point] = []
         self.branches: dict[Site, tuple[int, int]] = {}  # the alternative taken, and of how many
         self.closure = False  # whether a strict inequality was taken as a weak one
-        self._names: dict[int, tuple[Expr, frozenset[str]]] = {}
+        self._static: dict[int, tuple[Expr, bool]] = {}
 
     def check_ranges(self) -> None:
         """Raise InfeasibleError unless the parameters meet what is assumed of them alone."""
         for line in self.spec.assumptions:
             if any(map(self.is_static, conjuncts(line.expr))):
                 for part, env in self._pieces(line.closed, {}):
-                    if self.is_static(part, env) and not self.holds(part, env):
+                    if self.is_static(part) and not self.holds(part, env):
                         raise InfeasibleError(f"the values break `{line.text}`")
         for prop in self.spec.properties:
             if all(map(self.is_static, prop.args)):
@@ -106,18 +106,11 @@ class Trace(Oracles):
         self._enforce_frozen()
         self._define_symbols()
 
-    def is_static(self, expr: Expr, env: Env | None = None) -> bool:
-        """Whether the expression speaks of parameters alone."""
-        spec = self.spec
-        if id(expr) not in self._names:
-            moving = frozenset(
-                name
-                for name in free_names(expr) - {"N", "k", *spec.params}
-                if not (name in spec.sequences and spec.sequences[name].static)
-                and not (name in spec.constants and self.is_static(spec.constants[name]))
-            )
-            self._names[id(expr)] = expr, moving
-        return self._names[id(expr)][1].issubset(env or ())
+    def is_static(self, expr: Expr) -> bool:
+        """Whether it speaks of parameters alone. This is asked of each line at every step, so it is kept."""
+        if id(expr) not in self._static:
+            self._static[id(expr)] = expr, self.spec.is_parametric(expr)  # holding expr keeps its id in use
+        return self._static[id(expr)][1]
 
     def _ask(self, statement: Expr, env: Env) -> None:
         """Put every question of a statement to the oracles, and require nothing."""
@@ -152,7 +145,7 @@ class Trace(Oracles):
         return choice
 
     def _require(self, statement: Expr, env: Env, truth: bool, claimed: bool) -> None:
-        if self.is_static(statement, env):
+        if self.is_static(statement):
             if self.holds(statement, env) != truth:
                 raise InfeasibleError(
                     f"`{text(statement)}` is {'false' if truth else 'true'} at these values"
@@ -184,7 +177,7 @@ class Trace(Oracles):
     def _require_one(self, pieces: list[Piece], site: Site, claimed: bool) -> None:
         unsettled = []
         for part, env, truth in pieces:
-            if not self.is_static(part, env):
+            if not self.is_static(part):
                 unsettled.append((part, env, truth))
             elif self.holds(part, env) == truth and not claimed:
                 return
@@ -193,7 +186,7 @@ class Trace(Oracles):
         self._require(*unsettled[self.choose(site, len(unsettled))], claimed)
 
     def _relate(self, statement: Compare, env: Env, truth: bool, claimed: bool) -> None:
-        op = statement.op if truth else _NEGATED[statement.op]
+        op = statement.op if truth else NEGATED[statement.op]
         left, right = self.value(statement.left, env), self.value(statement.right, env)
         if statement.vector:
             gap = self.linear(left - right)
@@ -238,7 +231,7 @@ class Trace(Oracles):
             self.restrictions["runs in which no test of equality succeeds"] = None
             return op == "!="
         truth = bool(self.choose((self.site[0], -1), 2))
-        self._constrain(op if truth else _NEGATED[op], left, right, "test")
+        self._constrain(op if truth else NEGATED[op], left, right, "test")
         return truth
 
     def _enforce_frozen(self) -> None:

@@ -43,6 +43,8 @@ from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
+    NEGATED,
+    VECTOR,
     Binary,
     Call,
     Choice,
@@ -61,7 +63,6 @@ from boundcheck.theorems.syntax.tree import (
 )
 
 _ROUNDS = 3  # of drawing facts from the last round's quantities, at the first tier
-_NEGATED = {"<=": ">", ">=": "<"}
 
 
 class Symbolic(Evaluator):
@@ -182,7 +183,7 @@ class Symbolic(Evaluator):
             below, above = (self._weak(op, expr.left, expr.right, env) for op in ("<=", ">="))
             equal = both(below.formula, above.formula)
             return Truth(equal if expr.op == "==" else negation(equal), below.conditions | above.conditions)
-        if expr.op in _NEGATED:
+        if expr.op in ("<=", ">="):
             return self._weak(expr.op, expr.left, expr.right, env)
         truth = self._weak(">=" if expr.op == "<" else "<=", expr.left, expr.right, env)
         return Truth(negation(truth.formula), truth.conditions)
@@ -192,7 +193,7 @@ class Symbolic(Evaluator):
         small, large = (left, right) if op == "<=" else (right, left)
 
         def label(left: Expr, right: Expr) -> Label:
-            return lambda true: f"{shown(left, env)} {op if true else _NEGATED[op]} {shown(right, env)}"
+            return lambda true: f"{shown(left, env)} {op if true else NEGATED[op]} {shown(right, env)}"
 
         in_squares = label(*(Binary("^", side, integer(2)) for side in (left, right)))
         if _is_length(small) and _is_length(large):
@@ -364,7 +365,11 @@ class Symbolic(Evaluator):
         loop = self.loop(expr, env)
         if expr.op == "span":
             return self.folds.span(loop, self._asked(expr, env))
-        return self.folds.argmax(loop) if expr.op == "argmax" else self.folds.fold(expr.op, loop, expr.vector)
+        return (
+            self.folds.argmax(loop)
+            if expr.op == "argmax"
+            else self.folds.fold(expr.op, loop, expr.kind == VECTOR)
+        )
 
     def choice(self, expr: Expr, env: Env) -> Any:
         assert isinstance(expr, Choice)

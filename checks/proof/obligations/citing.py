@@ -7,12 +7,12 @@ from boundcheck.checks.proof.obligations.statements import K, N, defined, every,
 from boundcheck.theorems import limits
 from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.errors import SpecError, suggestion
-from boundcheck.theorems.loading.resolving import classes_of, function_name, rules_of, stated, template
-from boundcheck.theorems.spec import Sequence, Spec, Use
+from boundcheck.theorems.loading.resolving import classes_of, rules_of, stated, template
+from boundcheck.theorems.spec import Free, Sequence, Spec, Use
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
+    VECTOR,
     Binary,
-    Call,
     Compare,
     Element,
     Expr,
@@ -20,11 +20,11 @@ from boundcheck.theorems.syntax.tree import (
     Logic,
     Member,
     Name,
-    Neg,
     children,
     free_names,
     integer,
     is_inexact,
+    name_of,
     rebuild,
     substitute,
     walk,
@@ -33,23 +33,6 @@ from boundcheck.theorems.syntax.tree import (
 
 class MisfitError(Exception):
     """What is cited is about other functions, classes or methods. The proof fails, but the spec is sound."""
-
-
-def is_vector(spec: Spec, expr: Expr) -> bool:
-    assert spec.proof
-    match expr:
-        case Name(name) if name in spec.proof.constants:
-            return is_vector(spec, spec.proof.constants[name])
-        case Name(name) | Element(name):
-            known = spec.proof.sequences.get(name) or spec.free.get(name)
-            return known.vector if known else name == "x_star"
-        case Neg(operand):
-            return is_vector(spec, operand)
-        case Binary(_, left, right):
-            return is_vector(spec, left) or is_vector(spec, right)
-        case Call(name):
-            return name in ("grad", "proj", "prox", "basis", "zero")
-    return isinstance(expr, Fold) and expr.vector
 
 
 def cited_rule(spec: Spec, use: Use) -> Expr:
@@ -61,7 +44,7 @@ def cited_rule(spec: Spec, use: Use) -> Expr:
                 continue
             statement = template(rule.statement)
             wanted = free_names(statement) - args.keys() - {"f", "Q", "f_star", "X_star"}
-            kinds = {name: is_vector(spec, value) for name, value in use.values.items()}
+            kinds = {name: (value.kind == VECTOR) for name, value in use.values.items()}
             if kinds != {name: name in ("p", "q") for name in wanted}:
                 raise SpecError(
                     use.place, f"`with` must give exactly {', '.join(sorted(wanted))}: {rule.statement}"
@@ -77,9 +60,7 @@ class Citation:
         assert spec.proof
         self.spec, self.cited, self.use = spec, cited, use
         self.sequences = spec.proof.sequences
-        self._check_names(
-            {*spec.proof.constants, *(name for name, free in spec.free.items() if not free.indexed)}
-        )
+        self._check_names()
 
     def _refuse(self, cause: str) -> SpecError:
         return SpecError(self.use.place, f"cannot cite `{self.cited.id}`: {cause}")
@@ -87,19 +68,22 @@ class Citation:
     def _misfit(self, cause: str) -> MisfitError:
         return MisfitError(f"cannot cite `{self.cited.id}`: {cause}")
 
-    def _check_names(self, plain: set[str]) -> None:
+    def _check_names(self) -> None:
         spec, cited = self.spec, self.cited
         allowed = {name: free.vector for name, free in cited.free.items()}
         allowed |= {"x_star": True} if cited.objective else {}
         for name, value in self.use.values.items():
-            if allowed.get(name) != is_vector(spec, value):
+            if allowed.get(name) != (value.kind == VECTOR):
                 fix = suggestion(name, allowed) if name not in allowed else ""
                 raise self._refuse(f"`{name}` is not one of its parameters or points of this type{fix}")
+        assert spec.proof
+        ours = dict(spec.free)
+        ours |= {
+            name: Free(body.kind == VECTOR, indexed=False) for name, body in spec.proof.constants.items()
+        }
+        ours |= {name: Free(sequence.vector, indexed=True) for name, sequence in self.sequences.items()}
         for name, free in cited.free.items():
-            ours = Element(name, K) if free.indexed else Name(name)
-            exists = name in (self.sequences.keys() | spec.free.keys()) and (name in plain) != free.indexed
-            exists = exists or (name in plain and not free.indexed)
-            if name not in self.use.values and not (exists and is_vector(spec, ours) == free.vector):
+            if name not in self.use.values and ours.get(name) != free:
                 raise self._refuse(f'give its `{name}` a value: with = {{{name} = "..."}}')
         if not cited.functions.items() <= spec.functions.items():
             raise self._misfit(f"this spec lacks its functions, {', '.join(cited.functions)}")
@@ -161,11 +145,11 @@ class Citation:
             sequence = cited.sequences.get(line.left.name) if isinstance(line.left, Element) else None
             compared = sequence and sequence.rule and not _is_plain(sequence)  # with ours, member by member
             if not compared and any(map(is_inexact, walk(line.right))):
-                yield whole_run(defined(line.right, is_vector(cited, line.right)))
+                yield whole_run(defined(line.right, line.right.kind == VECTOR))
 
     def _same_classes(self) -> Iterator[Expr]:
         for prop in self.cited.properties:
-            wanted, function = stated(prop), function_name(prop.function)
+            wanted, function = stated(prop), name_of(prop.function)
             options = [
                 Logic(
                     "and",

@@ -13,9 +13,8 @@ from boundcheck.checks.search.instances.search_plan import Plan, plan_for
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.methods import REGISTRY
 from boundcheck.theorems.errors import Place, SpecError, suggestion
-from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax.tree import Call, Fold, walk
+from boundcheck.theorems.syntax.tree import Call, Fold, name_of, walk
 
 
 def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | None:
@@ -30,9 +29,7 @@ def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | 
         implementation = REGISTRY[spec.implementation]
     nodes = [node for line in spec.method for node in walk(line.right)]
     differentiated, simple = (
-        sorted(
-            {function_name(node.args[0]) for node in nodes if isinstance(node, Call) and node.name == name}
-        )
+        sorted({name_of(node.args[0]) for node in nodes if isinstance(node, Call) and node.name == name})
         for name in ("grad", "prox")
     )
     if "x" not in spec.sequences or spec.sequences["x"].rule is None:

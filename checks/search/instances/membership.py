@@ -11,9 +11,18 @@ from boundcheck.checks.explicit.regions import Box, Region
 from boundcheck.checks.parameters.conditions import Condition
 from boundcheck.checks.search.instances.families import FAMILIES, Family, ScaledDraws
 from boundcheck.checks.search.instances.recipes import Draws, Recipe
-from boundcheck.theorems.loading.resolving import function_name
 from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax.tree import Call, Compare, Expr, Name, Num, free_names, is_inexact, walk
+from boundcheck.theorems.syntax.tree import (
+    Call,
+    Compare,
+    Expr,
+    Name,
+    Num,
+    free_names,
+    is_inexact,
+    name_of,
+    walk,
+)
 
 
 class Candidate(NamedTuple):
@@ -69,7 +78,7 @@ def _class_tests(conditions: list[Condition], name: str) -> Iterator[tuple[str, 
     for small, _, large in ordered:
         for node in (*walk(small), *walk(large)):
             match node:
-                case Call("constant", (Name(known), function, *_)) if function_name(function) == name:
+                case Call("constant", (Name(known), function, *_)) if name_of(function) == name:
                     yield known, node is large and positive(small)
 
 
@@ -78,7 +87,7 @@ def _suits(spec: Spec, name: str, f: Bowl, nodes: list[Expr], tests: list[tuple[
     region = Box([-1.0] * len(ones), ones) if "Q" in spec.sets else Region()
     setting = Setting(f, region, spec.objective == (name,))
     asked = [node for node in nodes if isinstance(node, Call) and node.name in ("grad", "prox")]
-    asked = [node for node in asked if function_name(node.args[0]) == name]
+    asked = [node for node in asked if name_of(node.args[0]) == name]
     if not (f.convex_inside and f.least_chord) and any(map(is_inexact, asked)):
         return False
     try:

@@ -10,7 +10,8 @@ from boundcheck.checks.explicit.constants import Setting, sharpness
 from boundcheck.checks.explicit.formulas import Bowl
 from boundcheck.checks.search.trial.attempts import Outcome, floating
 from boundcheck.checks.search.trial.float_run import Trial
-from boundcheck.theorems.loading.resolving import function_name, stated
+from boundcheck.theorems.loading.resolving import stated
+from boundcheck.theorems.syntax.tree import name_of
 
 
 def features(outcome: Outcome) -> set[str]:
@@ -55,9 +56,7 @@ def _of_classes(trial: Trial) -> Iterator[str]:
     for prop in trial.spec.properties:
         if prop.name in ("weakly_quasiconvex", "sharp/relaxed"):
             args = {name: trial.value(arg, {}) for name, arg in stated(prop).args.items()}
-            setting = Setting(
-                trial.explicit((function_name(prop.function), None)), trial.instance.feasible, True
-            )
+            setting = Setting(trial.explicit((name_of(prop.function), None)), trial.instance.feasible, True)
             if args.get("beta", 1) < 1 and not setting.function.convex:
                 yield "not convex, with β below 1"
             if "f_bar" in args and args["f_bar"] > trial.named("f_star"):
