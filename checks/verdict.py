@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from boundcheck.checks.result import (
@@ -14,9 +15,11 @@ from boundcheck.checks.result import (
     ProofReport,
     Result,
     Sample,
+    Search,
     Violation,
 )
 from boundcheck.theorems.errors import SpecError
+from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.spec import Spec
 
 Implementation = Callable[..., Any]
@@ -49,11 +52,17 @@ def _gather(
     from boundcheck.checks.search.guided import guided_search
     from boundcheck.checks.search.runs import random_runs
 
-    found = {RANDOM: random_runs(spec, seed=seed, effort=effort, implementation=implementation)}
-    found[PROGRAM] = adversary(spec, seed=seed, effort=effort, earlier=found)
-    found[GUIDED] = guided_search(
-        spec, seed=seed, effort=effort, earlier=found, implementation=implementation
-    )
+    found: dict[str, Findings] = {}
+    searches = {
+        RANDOM: partial(random_runs, implementation=implementation),
+        PROGRAM: partial(adversary, earlier=found),
+        GUIDED: partial(guided_search, earlier=found, implementation=implementation),
+    }
+    for name, search in searches.items():
+        try:
+            found[name] = search(spec, seed=seed, effort=effort)
+        except UnsupportedError as error:
+            found[name] = Findings([Search(name, False, note=str(error))])
     return prove(spec) if spec.proof else None, found
 
 

@@ -17,6 +17,8 @@ from boundcheck.reports.svg import BOTTOM, LEFT, RIGHT, TOP, Axis, Figure, Point
 from boundcheck.reports.wording import vector
 from boundcheck.theorems.errors import LineError
 from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.oracles import PROJECTION
+from boundcheck.theorems.run import Question
 from boundcheck.theorems.spec import Definition
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import SCALAR, VECTOR, Apply, Name
@@ -139,7 +141,7 @@ def _caption(scene: _Scene, function: str) -> str:
 
 
 def _projected(scene: _Scene, point: Coordinates) -> Coordinates:
-    return _floats(scene.model.project(scene.region, _exact(point), ""))
+    return _floats(scene.model.answer(Question(PROJECTION, (scene.region, None), (_exact(point),), "")))
 
 
 def _timeline(scene: _Scene) -> Picture:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.errors import LineError
 from boundcheck.theorems.spec import Definition, Line, Spec, Use
 from boundcheck.theorems.syntax.parser import parse
@@ -117,11 +117,14 @@ def _horizon(spec: Spec) -> Expr:
 
 
 def _assumed(spec: Spec) -> Iterator[Phrase]:
-    for function in dict.fromkeys(prop.function for prop in spec.properties):
-        classes = [_class(prop) for prop in spec.properties if prop.function == function]
-        yield [*["each "] * isinstance(function, Element), function, " is ", *_listed(classes)]
-    for name in spec.sets:
-        yield [Name(name), " is closed and convex"]
+    classes: dict[Expr, list[Phrase]] = {}
+    for prop in spec.properties:
+        classes.setdefault(prop.subject, []).append(_class(prop))
+    of_sets = {name: classes.pop(Name(name), []) for name in spec.sets}
+    for function, phrases in classes.items():
+        yield [*["each "] * isinstance(function, Element), function, " is ", *_listed(phrases)]
+    for name, phrases in of_sets.items():
+        yield [Name(name), " is ", *_listed([["closed"], ["convex"], *phrases])]
     if spec.objective:
         objective: Expr = Name(spec.objective[0])
         for name in spec.objective[1:]:

@@ -4,6 +4,8 @@ import re
 from fractions import Fraction
 
 from boundcheck.reports.statement import chain
+from boundcheck.theorems.loading.typecheck import RESERVED
+from boundcheck.theorems.oracles import ORACLES
 from boundcheck.theorems.syntax.printer import decimal
 from boundcheck.theorems.syntax.tree import (
     Apply,
@@ -93,8 +95,9 @@ def _written(expr: Expr) -> tuple[str, int]:
                 f"{_fenced(latex(base)) if starred else latex(base, _ATOM)}^{{{_slashed(exponent)}}}",
                 _POWER,
             )
-        case Call("value", (head, *args)):
-            return latex(head) + _arguments(*args), _ATOM
+        case Call(name, arguments) | Apply(Name(name), arguments) if _asks_an_oracle(expr):
+            operator, operand = ORACLES[name].latex(latex, *arguments)
+            return operator + _arguments(operand), _ATOM
         case Call(name, arguments) | Apply(Name(name), arguments):
             return _call(name, arguments)
         case Apply(head, arguments):
@@ -107,6 +110,14 @@ def _written(expr: Expr) -> tuple[str, int]:
             )
             return rf"\begin{{cases}} {rows} \end{{cases}}", _SUM
     raise TypeError(expr)
+
+
+def _asks_an_oracle(expr: Expr) -> bool:
+    """Before type checking, only a reserved name is sure to be an oracle's, and not the spec's own."""
+    match expr:
+        case Apply(Name(name), args) if name in RESERVED and name in ORACLES:
+            return 0 <= len(ORACLES[name].slots) - len(args) <= ORACLES[name].optional
+    return isinstance(expr, Call) and expr.name in ORACLES
 
 
 def _number(value: Fraction) -> tuple[str, int]:
@@ -195,13 +206,6 @@ def _call(name: str, args: tuple[Expr, ...]) -> tuple[str, int]:
             return _fenced(latex(inner), "|", "|"), _ATOM
         case "dot", (first, second):
             return _fenced(f"{latex(first)}, {latex(second)}", r"\langle", r"\rangle"), _ATOM
-        case "grad", (function, point, *slack):
-            below = f"_{{{', '.join(map(latex, slack))}}}" * bool(slack)
-            return rf"\nabla{below} {latex(function)}{_arguments(point)}", _ATOM
-        case "proj", (target, point):
-            return rf"\Pi_{{{latex(target)}}}{_arguments(point)}", _ATOM
-        case "prox", (function, step, point):
-            return rf"\mathrm{{prox}}_{{{_product(step, function)}}}{_arguments(point)}", _ATOM
         case "basis", (index,):
             if isinstance(index, Fold):
                 return r"\mathrm{e}" + _fenced(latex(index), "[", "]"), _ATOM

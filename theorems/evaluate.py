@@ -7,8 +7,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
+from boundcheck.theorems.oracles import ORACLES
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
@@ -26,7 +27,6 @@ from boundcheck.theorems.syntax.tree import (
 )
 
 Env = Mapping[str, Any]  # loop variables and k; in a rule, also its points and constants
-Function = tuple[str, Any]  # its name, and the index of an online loss or None
 
 
 class UndefinedError(ArithmeticError):
@@ -37,11 +37,18 @@ class OutsideError(UndefinedError):
     """An index outside the run."""
 
 
+class UnsupportedError(Exception):
+    """The engine does not know a word of the language. That says nothing about the claim."""
+
+
 class Evaluator(ABC):
     """`term` arguments name an oracle's question, such as "grad(f, x[3])".
 
     A term has one answer in a run. Different terms may get different answers, even at equal points.
     """
+
+    engine: str  # its name, for saying what it does not support
+    refusal: type[Exception] = UnsupportedError
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
@@ -99,21 +106,8 @@ class Evaluator(ABC):
     def _call(self, expr: Call, env: Env) -> Any:
         args = expr.args
         match expr.name:
-            case "value":
-                return self.apply(
-                    self.function(args[0], env), self.value(args[1], env), self.term(args[1], env)
-                )
-            case "grad":
-                function, point = self.function(args[0], env), self.value(args[1], env)
-                at, term = self.term(args[1], env), self.term(expr, env)
-                if len(args) == 2:
-                    return self.grad(function, point, at, term)
-                return self.inexact_grad(function, point, at, term, self.value(args[2], env), len(args) == 4)
-            case "proj":
-                return self.project(text(args[0]), self.value(args[1], env), self.term(expr, env))
-            case "prox":
-                step, point = self.value(args[1], env), self.value(args[2], env)
-                return self.prox(self.function(args[0], env), step, point, self.term(expr, env))
+            case name if name in ORACLES:
+                return self.ask(expr, env)
             case "norm" | "dist":
                 return self.norm(self.measured(expr, env))
             case "dot":
@@ -126,10 +120,12 @@ class Evaluator(ABC):
                 )
             case "zero":
                 return self.zero()
-        return self.elementary(expr.name, self.value(args[0], env))
+            case "sqrt" | "log" | "exp" | "abs":
+                return self.elementary(expr.name, self.value(args[0], env))
+        self.unsupported(expr.name)
 
-    def function(self, expr: Expr, env: Env) -> Function:
-        return (expr.name, self.index(expr.index, env)) if isinstance(expr, Element) else (text(expr), None)
+    def unsupported(self, name: str) -> NoReturn:
+        raise self.refusal(f"`{name}` is not supported by {self.engine}")
 
     def term(self, expr: Expr, env: Env) -> str:
         """`expr` written with the values of its indices."""
@@ -172,6 +168,10 @@ class Evaluator(ABC):
     @abstractmethod
     def choice(self, expr: Expr, env: Env) -> Any: ...
 
+    @abstractmethod
+    def ask(self, expr: Call, env: Env) -> Any:
+        """The answer of one of the oracles."""
+
     # The arithmetic
 
     @abstractmethod
@@ -201,28 +201,6 @@ class Evaluator(ABC):
     @abstractmethod
     def basis(self, index: Any) -> Any:
         """Member `index` of an orthonormal sequence; the space is as large as it needs to be."""
-
-    # The oracles. `at` is the term of the point.
-
-    @abstractmethod
-    def apply(self, function: Function, point: Any, at: str) -> Any: ...
-
-    @abstractmethod
-    def grad(self, function: Function, point: Any, at: str, term: str) -> Any: ...
-
-    @abstractmethod
-    def inexact_grad(
-        self, function: Function, point: Any, at: str, term: str, delta: Any, on_set: bool
-    ) -> Any:
-        """Any g with f(y) >= f(point) + dot(g, y - point) - delta for all y, or for all y in Q."""
-
-    @abstractmethod
-    def project(self, target: str, point: Any, term: str) -> Any:
-        """The nearest point of a set; of X_star, which need not be convex, any nearest point."""
-
-    @abstractmethod
-    def prox(self, function: Function, step: Any, point: Any, term: str) -> Any:
-        """Defined if step > 0."""
 
 
 def _template(expr: Expr, env: Env) -> tuple[str, list[Expr]]:

@@ -3,15 +3,20 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError
+from boundcheck.theorems.oracles import GRADIENT, ORACLES, VALUE, assumes_an_answer
+from boundcheck.theorems.oracles.records import Implicit
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import (
     ORDER,
     VECTOR,
+    Call,
     Choice,
     Compare,
+    Element,
     Expr,
     Fold,
     Logic,
@@ -19,10 +24,37 @@ from boundcheck.theorems.syntax.tree import (
     Name,
     free_names,
     is_index,
-    is_inexact,
-    walk,
+    name_of,
     whole,
 )
+
+Function = tuple[str, Any]  # its name, and the index of an online loss or None
+
+
+def label(function: Function) -> str:
+    return function[0] if function[1] is None else f"{function[0]}[{function[1]}]"
+
+
+@dataclass(frozen=True)
+class Question:
+    """A call of an implicit oracle, with the values of the arguments after the first."""
+
+    oracle: Implicit
+    subject: Function  # or a set, with no index
+    args: tuple[Any, ...]
+    term: str
+
+    def check_defined(self) -> None:
+        for slot, value in zip(self.oracle.slots[1:], self.args, strict=True):
+            if slot.positive and value <= 0:
+                raise UndefinedError(f"the {slot.positive} of a {self.oracle.name} is not positive")
+
+    @property
+    def fresh_term(self) -> str:
+        """The name under which a witness gives the fresh vector."""
+        if self.oracle.fresh == "point":
+            return self.term
+        return f"normal({self.term})" if self.oracle.of_set else f"grad({label(self.subject)}, {self.term})"
 
 
 class Run(Evaluator):
@@ -43,12 +75,48 @@ class Run(Evaluator):
     @abstractmethod
     def compare(self, op: str, left: Any, right: Any, vector: bool) -> bool: ...
 
-    @abstractmethod
-    def contains(self, target: str, point: Any, at: str) -> bool: ...
+    # The oracles. A run supports those that it overrides. `at` is the term of the point.
 
-    @abstractmethod
+    def apply(self, function: Function, point: Any, at: str) -> Any:
+        self.unsupported(f"{label(function)}({at})")
+
+    def grad(self, function: Function, point: Any, at: str, term: str) -> Any:
+        self.unsupported(term)
+
+    def inexact_grad(
+        self, function: Function, point: Any, at: str, term: str, delta: Any, on_set: bool
+    ) -> Any:
+        self.unsupported(term)
+
+    def answer(self, question: Question) -> Any:
+        self.unsupported(question.oracle.name)
+
+    def contains(self, target: str, point: Any, at: str) -> bool:
+        self.unsupported(f"{at} in {target}")
+
     def span(self, vectors: list[Any], term: str) -> Any:
         """Any linear combination of the vectors."""
+        self.unsupported("span")
+
+    def ask(self, expr: Call, env: Env) -> Any:
+        oracle, (head, *args) = ORACLES[expr.name], expr.args
+        subject = self.function(head, env)
+        if isinstance(oracle, Implicit):
+            values = tuple(self.value(arg, env) for arg in args)
+            return self.answer(Question(oracle, subject, values, self.term(expr, env)))
+        if oracle is not VALUE and oracle is not GRADIENT:
+            self.unsupported(oracle.name)
+        point, at = self.value(args[0], env), self.term(args[0], env)
+        if oracle is VALUE:
+            return self.apply(subject, point, at)
+        if len(args) == 1:
+            return self.grad(subject, point, at, self.term(expr, env))
+        return self.inexact_grad(
+            subject, point, at, self.term(expr, env), self.value(args[1], env), len(args) == 3
+        )
+
+    def function(self, expr: Expr, env: Env) -> Function:
+        return name_of(expr), self.index(expr.index, env) if isinstance(expr, Element) else None
 
     def index(self, expr: Expr, env: Env) -> Any:
         return whole(expr, self.horizon, env)
@@ -89,10 +157,12 @@ class Run(Evaluator):
         return [self.element("x", n) for n in range(self.horizon + 1)] if sequence and sequence.rule else []
 
     def complete(self) -> None:
-        """Evaluate what a run has even if no statement reads it: its recurrences and δ-subgradients."""
+        """Evaluate what a run has even if no statement reads it: its recurrences, and the answers
+        that it is assumed to get.
+        """
         self.iterates()
-        inexact = [line.left for line in self.spec.method if any(map(is_inexact, walk(line.right)))]
-        asking = frozenset().union(*map(free_names, inexact))
+        assuming = [line.left for line in self.spec.method if assumes_an_answer(line.right)]
+        asking = frozenset().union(*map(free_names, assuming))
         for name in filter(asking.__contains__, self.spec.constants):
             self.named(name)
         for name, sequence in self.spec.sequences.items():

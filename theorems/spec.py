@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from boundcheck.theorems.classes.resolved import Assumed, Classes
 from boundcheck.theorems.errors import Place
+from boundcheck.theorems.syntax import printer
 from boundcheck.theorems.syntax.tree import (
     VECTOR,
     Binary,
@@ -16,6 +18,7 @@ from boundcheck.theorems.syntax.tree import (
     integer,
     name_of,
     walk,
+    whole_run,
 )
 
 VERDICTS = ("proved", "tested", "refuted", "unproved", "untested", "mismatch", "error")
@@ -118,7 +121,8 @@ class Spec:
     ranges: tuple[Line, ...] = field(repr=False)  # the statements under `params`
     functions: Mapping[str, bool] = field(repr=False)  # true for online losses, f[k]
     sets: tuple[str, ...] = field(repr=False)  # each closed, convex and not empty
-    properties: tuple[Property, ...] = field(repr=False)
+    assumed: tuple[Assumed, ...] = field(repr=False)  # the lines of `assume` that give a class
+    classes: Mapping[str, Classes] = field(repr=False)  # of each function and each set
     conditions: tuple[Line, ...] = field(repr=False)  # the rest of `assume`
     explicit: tuple[Definition, ...] = field(repr=False)  # `define` lines, for display: uses are expanded
     method: tuple[Definition, ...] = field(repr=False)
@@ -136,8 +140,24 @@ class Spec:
         return tuple(name for name, free in self.free.items() if not free.vector)
 
     @property
+    def properties(self) -> tuple[Property, ...]:
+        return tuple(one.line for one in self.assumed)
+
+    @property
     def assumptions(self) -> tuple[Line, ...]:
         return self.ranges + self.conditions
+
+    @cached_property
+    def domains(self) -> tuple[tuple[str, Expr], ...]:
+        """What the constants of the classes must meet to have a meaning: in words, and as a statement."""
+        return tuple(
+            (f"`{printer.text(one.line)}` needs {written}", whole_run(condition))
+            for one in self.assumed
+            for written, condition in one.domain.items()
+        )
+
+    def is_unconstrained_objective(self, function: str) -> bool:
+        return self.objective == (function,) and "Q" not in self.sets
 
     @cached_property
     def _beyond_parameters(self) -> frozenset[str]:

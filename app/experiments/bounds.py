@@ -10,8 +10,9 @@ from boundcheck.checks.arithmetic.floats import Floats
 from boundcheck.experiments.recording import Trace
 from boundcheck.methods.descent import norm
 from boundcheck.methods.protocol import Vector
-from boundcheck.theorems.evaluate import Function
 from boundcheck.theorems.loading.lookup import catalogue, load
+from boundcheck.theorems.oracles import PROJECTION
+from boundcheck.theorems.run import Function, Question
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import Compare
 
@@ -79,6 +80,8 @@ def lipschitz_bound(spec_id: str, trace: Trace) -> Bound:
 class _Replay(Floats):
     """A spec's run whose iterates and oracle answers are those of a trace."""
 
+    engine, refusal = "a recorded run", NotCoveredError
+
     def __init__(
         self,
         spec: Spec,
@@ -121,16 +124,15 @@ class _Replay(Floats):
     ) -> Vector:
         return self.grad(function, point, at, term)
 
-    def project(self, target: str, point: Any, term: str) -> Vector:
+    def answer(self, question: Question) -> Vector:
+        if question.oracle is not PROJECTION:
+            self.unsupported(question.oracle.name)
+        return self._nearest_in(question.subject[0], *question.args)
+
+    def _nearest_in(self, target: str, point: Any) -> Vector:
         if target == "X_star":
             return self.nearest(point) if self.nearest else self.trace.x_star
         return self.trace.instance.project(point)
 
     def contains(self, target: str, point: Any, at: str) -> bool:
-        return norm(self.project(target, point, at) - point) <= _ROUNDING * norm(point)
-
-    def prox(self, function: Function, step: Any, point: Any, term: str) -> Any:
-        raise NotCoveredError(f"{self.spec.id} has a proximal step, which a trace does not record")
-
-    def span(self, vectors: list[Any], term: str) -> Any:
-        raise NotCoveredError(f"{self.spec.id} leaves its steps open, so no trace can be compared with it")
+        return norm(self._nearest_in(target, point) - point) <= _ROUNDING * norm(point)

@@ -21,6 +21,8 @@ def length(vector: Any) -> float:
 class Floats(Run):
     """Scalars are Python floats and vectors are NumPy arrays. Any failure is an ArithmeticError."""
 
+    engine = "the runs"
+
     def __init__(self, spec: Spec, horizon: int, dimension: int = 1) -> None:
         super().__init__(spec, horizon)
         self.dimension = dimension

@@ -1,6 +1,8 @@
 """Oracle answers. A witness stores the oracle's choice, and the answer is built so that it is a legal one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from boundcheck.checks.arithmetic.points import (
     Point,
@@ -16,13 +18,16 @@ from boundcheck.checks.arithmetic.points import (
 from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.explicit.terms import Lean
+from boundcheck.theorems.evaluate import UnsupportedError
+from boundcheck.theorems.oracles.records import Implicit
+from boundcheck.theorems.syntax.tree import VECTOR
 
 
 @dataclass(frozen=True)
 class Answer:
     """What is left out is zero, or not used."""
 
-    lean: Point | None = None  # at a kink
+    lean: Point | None = None  # at a kink, or among several minimisers
     weights: list[Scalar] | None = None  # on the pieces of a maximum, in place of a lean
     towards: Point | None = None  # a δ-subgradient moves towards the subgradient at this point ...
     share: Scalar = 1  # ... until it has used this share of δ,
@@ -40,6 +45,20 @@ def subgradient(f: Explicit, x: Point, answer: Answer) -> tuple[Point, bool]:
         return f.mixture(x, answer.weights), True
     lean = Lean(answer.lean or times(0, x))
     return f.gradient(x, lean), lean.asked
+
+
+def closed_form(
+    oracle: Implicit, subject: Explicit | Region, args: Sequence[Any], answer: Answer
+) -> tuple[Point, bool]:
+    """The answer of an implicit oracle, and whether it had a choice. The subject's own method gives it."""
+    if not hasattr(subject, oracle.method):
+        raise UnsupportedError(f"`{oracle.name}` is not supported by the explicit functions and sets")
+    compute = getattr(subject, oracle.method)
+    if oracle.unique:
+        return compute(*args), False
+    point = next(arg for slot, arg in zip(oracle.slots[1:], args, strict=True) if slot.kind == VECTOR)
+    lean = Lean(answer.lean or times(0, point))
+    return compute(*args, lean), lean.asked
 
 
 def inexact_subgradient(

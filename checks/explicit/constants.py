@@ -157,6 +157,13 @@ def constant(name: str, setting: Setting, arguments: Callable[[str], Scalar]) ->
     return CONSTANTS[name](setting)
 
 
+def set_constant(name: str, region: Region) -> Scalar:
+    """A set gives each of its constants by a method of that name."""
+    if not hasattr(region, name):
+        raise UnknownError(f"explicit sets have no known `{name}`")
+    return getattr(region, name)()
+
+
 def _unbent(f: Explicit) -> Bowl:
     if isinstance(f, Pieces) or f.bends:
         raise UnknownError("the function is not smooth")

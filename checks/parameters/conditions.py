@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from boundcheck.theorems.classes.of_functions import CLASSES
-from boundcheck.theorems.loading.resolving import stated, template
+from boundcheck.theorems.classes.resolved import Assumed
 from boundcheck.theorems.spec import Line, Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
@@ -12,7 +11,6 @@ from boundcheck.theorems.syntax.tree import (
     Element,
     Expr,
     Name,
-    Property,
     conjuncts,
     free_names,
     name_of,
@@ -46,8 +44,8 @@ def reached(spec: Spec, names: frozenset[str]) -> frozenset[str]:
 
 
 def conditions_of(spec: Spec) -> list[Condition]:
-    """In a class test, a known constant of the function is Call("constant", (name, function, *arguments))."""
-    lines = [*spec.assumptions, *(line for prop in spec.properties for line in _class_lines(spec, prop))]
+    """In a class test, a known constant is Call("constant", (name, function or set, *arguments))."""
+    lines = [*spec.assumptions, *(line for one in spec.assumed for line in _class_lines(spec, one))]
     return [
         _condition(spec, line.text, replace(line, expr=part).closed if "k" in free_names(part) else part)
         for line in lines
@@ -55,16 +53,16 @@ def conditions_of(spec: Spec) -> list[Condition]:
     ]
 
 
-def _class_lines(spec: Spec, prop: Property) -> Iterator[Line]:
-    args, kind = dict(stated(prop).args), CLASSES[prop.name]
-    for test in kind.domain + kind.member:
-        values: dict[str, Expr] = dict(args)
+def _class_lines(spec: Spec, assumed: Assumed) -> Iterator[Line]:
+    statements, subject = list(assumed.domain.values()), assumed.line.subject
+    for test in assumed.member.values():
         # A constant may depend on the class's arguments that its test does not name.
-        hidden = [arg for name, arg in args.items() if name not in free_names(template(test))]
-        for name in free_names(template(test)) - args.keys() - {"f_star"}:
-            values[name] = Call("constant", (Name(name), prop.function, *hidden))
-        online = isinstance(prop.function, Element)
-        yield Line(text(prop), substitute(template(test), values), spec.claims[0].place, has_k=online)
+        hidden = [arg for name, arg in assumed.args.items() if name not in free_names(test)]
+        known = free_names(test) - assumed.args.keys() - {"f_star"}
+        constants = {name: Call("constant", (Name(name), subject, *hidden)) for name in known}
+        statements.append(substitute(test, {**assumed.args, **constants}))
+    for statement in statements:
+        yield Line(text(assumed.line), statement, spec.claims[0].place, has_k=isinstance(subject, Element))
 
 
 def _written_out(spec: Spec, expr: Expr) -> Expr:

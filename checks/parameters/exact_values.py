@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 from boundcheck.checks.arithmetic.exact import precise
 from boundcheck.checks.arithmetic.rationals import near
@@ -15,21 +15,6 @@ from boundcheck.theorems.spec import Spec
 _ATTEMPTS = 60
 _SIZES = (1.0, 2.0, 0.5, 3.0, 1 / 3, 1.5, 4.0, 0.25, 9.0, 1 / 9, 99.0, 1 / 99)
 _SCALES = (1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e3)
-
-
-class _NoOracles:
-    def refuse(self, *question: Any) -> NoReturn:
-        raise TypeError("a condition on parameters alone asks no oracle")
-
-    apply = grad = inexact_grad = project = prox = contains = span = check_model = refuse
-
-
-class Rough(_NoOracles, Adjustable):
-    """A run in floats with no instance."""
-
-
-class _Exact(_NoOracles, Model):
-    pass
 
 
 def draw_parameters(
@@ -46,7 +31,7 @@ def draw_parameters(
         scales = {name: 1.0 if unit or attempt % 3 == 2 else rng.choice(_SCALES) for name in spec.params}
         sizes = _SIZES[: 3 + attempt] if unit else _SIZES
         places = {name: _places(rng, sizes, horizon, unit and attempt < 10) for name in spec.params}
-        run = Rough(spec, horizon)
+        run = Adjustable(spec, horizon)
         try:
             rounding = Rounding(1e-4 if attempt % 2 else 1e-3)
             if fitter.fit(run, lambda name, index: places[name][index or 0], scales, rounding):  # noqa: B023
@@ -59,7 +44,7 @@ def draw_parameters(
                 name: list(map(str, v)) if isinstance(v, list) else str(v) for name, v in values.items()
             }
             with precise():
-                exact = _Exact(spec, {"N": horizon, "dimension": 1, "params": written})
+                exact = Model(spec, {"N": horizon, "dimension": 1, "params": written})
                 if all(exact.holds(condition.statement, {}) for condition in conditions):
                     return {name: values[name] for name in spec.params}
         except ArithmeticError:

@@ -1,6 +1,5 @@
 """Builds a spec's obligations from its statement, and accepts the proof only if every one is closed."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, reduce
 
@@ -17,15 +16,13 @@ from boundcheck.checks.proof.obligations.statements import (
     premises,
     remainder,
     side_conditions,
-    whole_run,
     within_run,
 )
 from boundcheck.checks.result import Obligation, ProofReport
-from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.errors import Place, SpecError
+from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.loading.loader import id_of, load_text
 from boundcheck.theorems.loading.lookup import locate
-from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.loading.source import read
 from boundcheck.theorems.spec import Spec, Step
 from boundcheck.theorems.syntax.printer import text
@@ -38,7 +35,7 @@ from boundcheck.theorems.syntax.tree import (
     Num,
     children,
     integer,
-    substitute,
+    whole_run,
 )
 
 _DIRECT = 8  # with no invariant, horizons up to this are proved one by one
@@ -110,6 +107,9 @@ class _Proof:
             cause += str(error) if isinstance(error, TooLargeError) else "it is nested too deeply"
             self.obligations.append(Obligation(name, text(statement), "undecided", message=cause))
             raise _OpenError(f"{name}: {cause}") from None
+        except UnsupportedError as error:
+            self.obligations.append(Obligation(name, text(statement), "undecided", message=str(error)))
+            raise _OpenError(f"{name}: {error}") from None
         self.trusted |= goal.trusted
 
     def _prove(self) -> None:
@@ -117,7 +117,7 @@ class _Proof:
         assumed = [Hypothesis("assumption", line.closed, False, True) for line in spec.assumptions]
         anywhere, at_the_end = self._uses()
         general = Setting(spec.least_horizon, not spec.has_horizon, hypotheses=(*assumed, *anywhere))
-        for condition in self._domains():
+        for _, condition in spec.domains:
             self._show(
                 "class", replace(general, hypotheses=tuple(assumed), classes=False), condition, quiet=True
             )
@@ -144,11 +144,6 @@ class _Proof:
                     setting = setting.given(Hypothesis("earlier step", step.line.closed, True))
             for line in spec.claims:
                 self._show(name, setting, line.closed, stated=True)
-
-    def _domains(self) -> Iterator[Expr]:
-        for prop in self.spec.properties:
-            for condition in CLASSES[prop.name].domain:
-                yield whole_run(substitute(template(condition), stated(prop).args))
 
     def _needs_the_run(self, expr: Expr) -> bool:
         """Whether it speaks of members of a sequence other than the first few."""

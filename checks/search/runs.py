@@ -100,7 +100,7 @@ def random_runs(
     auditor = auditor_for(plan, implementation)
     for name, families in plan.candidates.items():
         if not families:
-            classes = " and ".join(f"`{text(p)}`" for p in spec.properties if name_of(p.function) == name)
+            classes = " and ".join(f"`{text(p)}`" for p in spec.properties if name_of(p.subject) == name)
             note = f"no function that boundcheck can draw is {classes}{_CONTRADICTION}"
             return Findings([Search(RANDOM, False, note=note)])
 

@@ -15,31 +15,30 @@ its class, which `reading` lists. `model` reads the parameters and the points.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from boundcheck.checks.arithmetic.exact import Real, real
 from boundcheck.checks.arithmetic.points import UnknownError, Vector, shown
-from boundcheck.checks.explicit.answers import Answer, inexact_subgradient, subgradient
-from boundcheck.checks.explicit.constants import Setting, constant
+from boundcheck.checks.explicit.answers import Answer, closed_form, inexact_subgradient, subgradient
+from boundcheck.checks.explicit.constants import Setting, constant, set_constant
 from boundcheck.checks.explicit.formulas import Explicit
 from boundcheck.checks.explicit.minimisers import Summand, is_centred, is_minimiser, minimisers
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.result import Witness
 from boundcheck.checks.witness.model import Model, RejectedError, entry
 from boundcheck.checks.witness.reading import FUNCTIONS, SETS, read_kind, read_record
-from boundcheck.theorems.classes.of_functions import CLASSES
-from boundcheck.theorems.evaluate import Function, OutsideError, UndefinedError
-from boundcheck.theorems.loading.resolving import stated, template
+from boundcheck.theorems.classes.resolved import Assumed
+from boundcheck.theorems.evaluate import OutsideError, UnsupportedError
+from boundcheck.theorems.run import Function, Question
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Property, free_names, name_of
+from boundcheck.theorems.syntax.tree import free_names, name_of
 
 
 @contextmanager
 def _known(what: str) -> Iterator[None]:
     try:
         yield
-    except UnknownError as error:
+    except (UnknownError, UnsupportedError) as error:
         raise RejectedError(f"{what} cannot be certified: {error}") from None
 
 
@@ -54,7 +53,7 @@ class ExplicitModel(Model):
         self.feasible = self.sets.get("Q", Region())
         self.answers, self.optimality = self._read_answers("answers"), self._read_answers("optimality")
         self.given: dict[str, Vector] = {}  # the oracle's answers, by term
-        self._projections: dict[tuple[str, int], Vector] = {}
+        self._members: dict[tuple[str, int], Vector] = {}  # the answers of oracles on sets, by identity
 
     def _read_functions(self, name: str) -> list[Explicit]:
         written = entry(self.witness.get("functions"), name, "`functions`")
@@ -102,19 +101,21 @@ class ExplicitModel(Model):
                 self.given[term] = Vector(inexact_subgradient(f, point, answer, delta, region)[0])
         return self.given[term]
 
-    def project(self, target: str, point: Vector, term: str) -> Vector:
-        nearest = Vector(self.region(target).project(point))
-        return self._projections.setdefault((target, id(nearest)), nearest)
-
-    def prox(self, function: Function, step: Real, point: Vector, term: str) -> Vector:
-        if step <= 0:
-            raise UndefinedError("the step of a prox is not positive")
+    def answer(self, question: Question) -> Vector:
+        question.check_defined()
+        oracle, term, name = question.oracle, question.term, question.subject[0]
+        subject = self.region(name) if oracle.of_set else self.explicit(question.subject)
         with _known(term):
-            return Vector(self.explicit(function).prox(step, point))
+            found = Vector(closed_form(oracle, subject, question.args, self.answers.get(term, Answer()))[0])
+        if not oracle.unique:
+            found = self.given.setdefault(term, found)
+        if oracle.of_set:
+            self._members[name, id(found)] = found
+        return found
 
     def contains(self, target: str, point: Vector, at: str) -> bool:
-        # Intervals cannot tell that a projection is on the boundary, but it is.
-        return (target, id(point)) in self._projections or self.region(target).contains(point)
+        # Intervals cannot tell that such an answer is on the boundary, but it is.
+        return (target, id(point)) in self._members or self.region(target).contains(point)
 
     def check_model(self) -> None:
         centred = False
@@ -124,23 +125,27 @@ class ExplicitModel(Model):
                 if not is_minimiser(objective, self.feasible, x_star):
                     raise RejectedError("x_star is not certified to be a minimiser")
             centred = len(objective) == 1 and is_centred(objective[0], x_star)
-        for prop in self.spec.properties:
-            name = name_of(prop.function)
-            for k in range(self.horizon + 1 if self.spec.functions[name] else 1):
-                setting = Setting(
-                    self.explicit((name, k)), self.feasible, centred and name in self.spec.objective
-                )
-                with _known(f"`{text(prop)}`"):
-                    self._check_class(prop, setting, k)
+        for assumed in self.spec.assumed:
+            name = name_of(assumed.line.subject)
+            for k in range(self.horizon + 1 if self.spec.functions.get(name) else 1):
+                with _known(f"`{text(assumed.line)}`"):
+                    self._check_class(assumed, (name, k), centred and name in self.spec.objective)
 
-    def _check_class(self, prop: Property, setting: Setting, k: int) -> None:
-        args: dict[str, Any] = {name: self.value(arg, {"k": k}) for name, arg in stated(prop).args.items()}
-        for test in CLASSES[prop.name].member:
-            names = free_names(template(test)) - args.keys() - {"f_star"}
-            known = {name: real(constant(name, setting, args.__getitem__)) for name in sorted(names)}
-            if not self.holds(template(test), args | known):
-                values = "".join(f", and {name} is {value}" for name, value in known.items())
-                raise RejectedError(f"`{text(prop)}` needs {test}{values}")
+    def _check_class(self, assumed: Assumed, subject: Function, centred: bool) -> None:
+        args = {name: self.value(arg, {"k": subject[1]}) for name, arg in assumed.args.items()}
+
+        def known(name: str) -> Real:
+            if subject[0] in self.sets:
+                return real(set_constant(name, self.sets[subject[0]]))
+            return real(
+                constant(name, Setting(self.explicit(subject), self.feasible, centred), args.__getitem__)
+            )
+
+        for written, test in assumed.member.items():
+            constants = {name: known(name) for name in sorted(free_names(test) - args.keys() - {"f_star"})}
+            if not self.holds(test, args | constants):
+                values = "".join(f", and {name} is {value}" for name, value in constants.items())
+                raise RejectedError(f"`{text(assumed.line)}` needs {written}{values}")
 
     def describe(self) -> list[str]:
         """Each function and set as a formula, and the answers that the oracle was free to choose."""

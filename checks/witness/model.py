@@ -1,7 +1,6 @@
 """A run in exact arithmetic on the data of a witness. A subclass says what the functions and sets are."""
 
 import re
-from abc import abstractmethod
 from fractions import Fraction
 from typing import Any
 
@@ -50,17 +49,19 @@ class Model(Run):
     spans          term: the coefficients of a `span(...)`
     """
 
+    engine, refusal = "the verifier", RejectedError
+
     def __init__(self, spec: Spec, witness: Witness) -> None:
         super().__init__(spec, witness["N"])
         self.witness = witness
         self.dimension: int = witness["dimension"]
 
-    @abstractmethod
     def check_model(self) -> None:
         """Raise RejectedError unless the functions, sets, x_star and oracle answers are as the spec assumes.
 
         It is called last, when every question of the run has been asked.
         """
+        raise RejectedError("the witness gives no functions or sets")
 
     def read_vector(self, written: object) -> Vector:
         if not isinstance(written, list) or len(written) != self.dimension:

@@ -10,14 +10,12 @@ from boundcheck.checks.witness.explicit_model import ExplicitModel
 from boundcheck.checks.witness.interpolation_model import InterpolationModel
 from boundcheck.checks.witness.model import Model, NoViolationError, RejectedError, entry
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.evaluate import Env, UndefinedError
 from boundcheck.theorems.loading.loader import load_text
-from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import NEGATED, Compare, Element, Expr
+from boundcheck.theorems.syntax.tree import NEGATED, Compare, Expr
 
 FORMAT = 1
 _MODELS: dict[str, Callable[[Spec, Witness], Model]] = {
@@ -66,12 +64,9 @@ def _check_assumptions(model: Model) -> None:
     for line in model.spec.assumptions:
         if not model.holds(line.closed, {}):
             raise RejectedError(f"the assumption `{line.text}` does not hold")
-    for prop in model.spec.properties:
-        for k in range(model.horizon + 1 if isinstance(prop.function, Element) else 1):
-            args = {name: model.value(arg, {"k": k}) for name, arg in stated(prop).args.items()}
-            for condition in CLASSES[prop.name].domain:
-                if not model.holds(template(condition), args):
-                    raise RejectedError(f"`{text(prop)}` needs {condition}")
+    for cause, condition in model.spec.domains:
+        if not model.holds(condition, {}):
+            raise RejectedError(cause)
 
 
 def _failure(model: Model) -> Refutation:

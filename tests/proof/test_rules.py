@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from proof.proving import report
 
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
 
 UV = {"points": ["u", "v"]}
 A = {"params": "a[k]"}

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.loading.lookup import catalogue, in_folder, load
-from boundcheck.theorems.loading.resolving import classes_of, template
+from boundcheck.theorems.loading.resolving import template
 from boundcheck.theorems.spec import Free
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import free_names
@@ -65,7 +65,7 @@ def test_a_minimiser_is_assumed_only_where_one_is_named(spec):
 
 
 def test_strong_convexity_brings_convexity(spec):
-    classes = classes_of(spec(assume=["strongly_convex(f, L / 2)"]), "f")
+    classes = spec(assume=["strongly_convex(f, L / 2)"]).classes["f"].stated
     assert [(one.name, *map(text, one.args.values())) for one in classes] == [
         ("strongly_convex", "L / 2"),
         ("convex",),

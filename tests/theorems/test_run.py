@@ -41,12 +41,14 @@ class Quadratic(Floats):
     def inexact_grad(self, function, point, at, term, delta, on_set):
         return self.grad(function, point, at, term) + delta
 
+    def answer(self, question):
+        if question.oracle.name == "prox":
+            return shrink(*reversed(question.args))
+        return self.project(question.subject[0], *question.args, question.term)
+
     def project(self, target, point, term):
         self.questions.append(term)
         return np.clip(point, -1, 1) if target == "Q" else np.zeros(2)
-
-    def prox(self, function, step, point, term):
-        return shrink(point, step)
 
     def contains(self, target, point, at):
         return bool(np.all(self.project(target, point, at) == point))

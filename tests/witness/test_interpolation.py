@@ -7,12 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from boundcheck.checks.witness.interpolation_model import exact_rules
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import verify
-from boundcheck.theorems.classes.of_functions import CLASSES, INTERPOLABLE
+from boundcheck.theorems.classes.of_functions import INTERPOLABLE_FUNCTIONS, OF_FUNCTIONS
 from boundcheck.theorems.loading.loader import load_text
-from boundcheck.theorems.loading.resolving import Stated
 
 
 def spec_of(assume, claim, **more):
@@ -98,10 +96,12 @@ RULES = {
 
 
 def test_every_exact_rule_has_a_test():
-    used = {
-        rule.name for names in INTERPOLABLE for rule, _ in exact_rules([Stated(one, {}) for one in names])
-    }
-    assert used == {rule.name for one in CLASSES.values() for rule in one.rules if rule.exact}
+    def line(name):
+        return f"{name}({', '.join(['f', *'1' * len(OF_FUNCTIONS[name].args)])})"
+
+    specs = [spec_of(list(map(line, names)), "f(u) <= 0") for names in INTERPOLABLE_FUNCTIONS]
+    used = {typed.rule.name for spec in specs for typed in spec.classes["f"].interpolable.rules}
+    assert used == {rule.name for one in OF_FUNCTIONS.values() for rule in one.rules if rule.exact}
     assert used == {*RULES, "gradient step", "order of curvatures"}
 
 
@@ -352,8 +352,10 @@ def test_a_prox_cannot_climb():
 
 def test_a_stationary_point_is_no_prox_of_a_nonconvex_function():
     """The loader refuses such a spec, and the verifier does not rely on that."""
-    smooth = spec_of(["smooth(f, 100)"], "f(u) <= 0").properties
-    spec = replace(spec_of(["convex(f)"], "f(prox(f, 1, u)) <= f(u)"), properties=smooth)
+    smooth = spec_of(["smooth(f, 100)"], "f(u) <= 0")
+    spec = replace(
+        spec_of(["convex(f)"], "f(prox(f, 1, u)) <= f(u)"), assumed=smooth.assumed, classes=smooth.classes
+    )
     rejected(spec, data(u=ORIGIN, more=PROX), "not convex")
 
 

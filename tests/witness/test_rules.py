@@ -11,7 +11,7 @@ from witness.forging import ABS, SQUARE, ball, bowl, box, half_space, pieces, re
 
 from boundcheck.checks.explicit.constants import CONSTANTS, PARAMETRIC
 from boundcheck.checks.witness.verify import verify
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
 
 HAIR = Fraction(1, 10**30)
 VEE = pieces([[1], [-1]], [0, 0])

@@ -4,44 +4,18 @@ Every function is finite and locally Lipschitz on the whole space, and `grad` is
 In a rule, p and q are any points, and `p in Q` is true where the spec has no Q.
 """
 
-from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Rule:
-    """An inequality that holds for every member of a class, and that proofs take on trust."""
-
-    name: str
-    statement: str
-    given: str = ""  # a second class that the function must be in
-    exact: bool = False  # one of the conditions under which data extend to a member
-    replaces: tuple[str, ...] = ()  # exact rules that this one implies
-    costly: bool = False  # brings new quantities into a proof, so it is tried last
-    on_request: bool = False  # has a free scalar t, so a proof names it under `uses`
-    unconstrained: bool = False  # needs the function to be the whole objective, with no Q
-
-
-@dataclass(frozen=True)
-class FunctionClass:
-    args: tuple[str, ...]
-    words: str  # how a statement reads it, with its arguments in braces
-    member: tuple[str, ...]  # tests on an explicit function; other names are its known constants
-    rules: tuple[Rule, ...] = ()
-    domain: tuple[str, ...] = ()  # where the arguments have a meaning
-    implies: tuple[str, ...] = ()  # classes that contain this one and take no argument
-    subclass: str = ""  # a class within this one that has exact rules, sharing argument names
-    of_objective: bool = False  # speaks of the function's own minimisers
-
+from boundcheck.theorems.classes.records import CONVEX, DIFFERENTIABLE, Class, Rule
 
 # A name that takes several numbers of arguments has a key for each: "name" and "name/variant".
-CLASSES = {
-    "convex": FunctionClass(
+OF_FUNCTIONS = {
+    "convex": Class(
         args=(),
         words="convex",
+        traits=(CONVEX,),
         member=("least_curvature >= 0",),
         rules=(Rule("subgradient inequality", "f(q) >= f(p) + dot(grad(f, p), q - p)", exact=True),),
     ),
-    "strongly_convex": FunctionClass(
+    "strongly_convex": Class(
         args=("mu",),
         words="{mu}-strongly convex",
         member=("least_curvature >= mu",),
@@ -62,7 +36,7 @@ CLASSES = {
             ),
         ),
     ),
-    "lipschitz": FunctionClass(
+    "lipschitz": Class(
         args=("G",),
         words="{G}-Lipschitz",
         member=("slope <= G",),
@@ -72,7 +46,7 @@ CLASSES = {
             Rule("Lipschitz inequality", "f(p) - f(q) <= G * norm(p - q)", costly=True),
         ),
     ),
-    "lipschitz/on": FunctionClass(
+    "lipschitz/on": Class(
         args=("G", "Q"),
         words="{G}-Lipschitz on {Q}",
         member=("slope_on_set <= G",),
@@ -86,9 +60,10 @@ CLASSES = {
             ),
         ),
     ),
-    "smooth": FunctionClass(
+    "smooth": Class(
         args=("L",),
         words="{L}-smooth",
+        traits=(DIFFERENTIABLE,),
         member=("smoothness <= L",),
         domain=("L > 0",),
         rules=(
@@ -124,14 +99,14 @@ CLASSES = {
             Rule("order of curvatures", "mu <= L", given="strongly_convex", exact=True),
         ),
     ),
-    "quasiconvex": FunctionClass(
+    "quasiconvex": Class(
         args=(),
         words="quasiconvex",
         member=("quasiconvexity >= 0",),
         subclass="convex",
         rules=(Rule("quasiconvexity", "dot(grad(f, p), q - p) > 0 implies f(q) >= f(p)"),),
     ),
-    "weakly_quasiconvex": FunctionClass(
+    "weakly_quasiconvex": Class(
         args=("beta",),
         words="weakly {beta}-quasiconvex towards every minimiser",
         member=("beta <= weak_quasiconvexity",),
@@ -145,7 +120,7 @@ CLASSES = {
             ),
         ),
     ),
-    "sharp": FunctionClass(
+    "sharp": Class(
         args=("alpha",),
         words="{alpha}-sharp",
         member=("alpha <= sharpness",),
@@ -153,7 +128,7 @@ CLASSES = {
         of_objective=True,
         rules=(Rule("sharpness", "p in Q implies f(p) - f_star >= alpha * dist(p, X_star)"),),
     ),
-    "sharp/relaxed": FunctionClass(
+    "sharp/relaxed": Class(
         args=("alpha", "Delta", "f_bar"),
         words="{alpha}-sharp up to {Delta}, from the estimate {f_bar}",
         # sharpness_defect is the supremum over Q of alpha * dist(p, X_star) - (f(p) - f_star).
@@ -165,7 +140,7 @@ CLASSES = {
             Rule("estimate of the minimum", "f_bar >= f_star"),
         ),
     ),
-    "polyak_lojasiewicz": FunctionClass(
+    "polyak_lojasiewicz": Class(
         args=("mu",),
         words="{mu}-Polyak–Łojasiewicz",
         member=("mu <= gradient_dominance",),
@@ -174,13 +149,13 @@ CLASSES = {
         of_objective=True,
         rules=(Rule("Polyak–Łojasiewicz inequality", "norm(grad(f, p))^2 >= 2 * mu * (f(p) - f_star)"),),
     ),
-    "lipschitz_hessian": FunctionClass(
+    "lipschitz_hessian": Class(
         args=("M",),
         words="twice differentiable with an {M}-Lipschitz Hessian",
         member=("hessian_slope <= M",),
         domain=("M >= 0",),
     ),
-    "curvature_at_minimum": FunctionClass(
+    "curvature_at_minimum": Class(
         args=("mu", "L"),
         words="twice differentiable at its minimiser, with the Hessian's spectrum in [{mu}, {L}]",
         member=("mu <= least_curvature_at_minimum", "greatest_curvature_at_minimum <= L"),
@@ -191,7 +166,7 @@ CLASSES = {
 # Finitely many points, values and subgradients that meet the exact rules of one of these combinations
 # extend to a function in all its classes (Taylor, Hendrickx and Glineur). For `smooth` alone,
 # "gradient step" makes x_star a global minimiser of the extension (Drori and Shamir).
-INTERPOLABLE = frozenset(
+INTERPOLABLE_FUNCTIONS = frozenset(
     frozenset(names)
     for names in (
         {"convex"},
@@ -203,3 +178,12 @@ INTERPOLABLE = frozenset(
         {"smooth"},
     )
 )
+
+# The powers of length and of height in each constant that a `member` test names. The others are pure numbers.
+FUNCTION_UNITS = {
+    "sharpness_defect": (0, 1),
+    **dict.fromkeys(("slope", "slope_on_set", "sharpness"), (-1, 1)),
+    **dict.fromkeys(("least_curvature", "smoothness", "gradient_dominance"), (-2, 1)),
+    **dict.fromkeys(("least_curvature_at_minimum", "greatest_curvature_at_minimum"), (-2, 1)),
+    "hessian_slope": (-3, 1),
+}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from boundcheck.theorems.classes.of_sets import OF_SETS
 from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.definitions import Written, declare
 from boundcheck.theorems.loading.table import Table, Text
@@ -36,16 +37,17 @@ def parse_all(lines: list[Text]) -> Parsed:
     return found
 
 
-def class_name(expr: Expr) -> str | None:
+def class_name(scope: Scope, expr: Expr) -> str | None:
+    """A class whose name is not reserved gives way to a formula of that name."""
     match expr:
-        case Apply(Name(name)) if name in CLASS_NAMES:
+        case Apply(Name(name)) if name in CLASS_NAMES and name not in scope.macros:
             return name
     return None
 
 
-def split_classes(expr: Expr) -> list[Expr]:
+def split_classes(scope: Scope, expr: Expr) -> list[Expr]:
     parts = list(conjuncts(expr))
-    return parts if any(map(class_name, parts)) else [expr]
+    return parts if any(class_name(scope, part) for part in parts) else [expr]
 
 
 def declare_macros(scope: Scope, lines: list[Text]) -> tuple[Definition, ...]:
@@ -95,6 +97,8 @@ def declare_functions(
     scope: Scope, assume: Parsed, objective: tuple[str, ...], everything: list[Expr]
 ) -> None:
     for line, expr in assume:
+        if class_name(scope, expr) in (None, *OF_SETS):
+            continue
         with line.blame():
             match expr:
                 case Apply(Name("closed_convex"), (Name(name),)):
@@ -103,9 +107,9 @@ def declare_functions(
                         scope.sets.append(name)
                 case Apply(Name("closed_convex")):
                     raise LineError("write `closed_convex(Q)`", expr.at)
-                case Apply(Name(kind), (_, Name(name), *_)) if kind in CLASS_NAMES and name in objective:
+                case Apply(Name(kind), (_, Name(name), *_)) if name in objective:
                     raise LineError(f"the function comes first: write `{kind}({name}, ...)`", expr.at)
-                case Apply(Name(kind), ((Name(name) | Element(name)) as function, *_)) if kind in CLASS_NAMES:
+                case Apply(_, ((Name(name) | Element(name)) as function, *_)):
                     if name not in scope.functions and name not in scope.macros:
                         declare(scope, name, function.at)
                         scope.functions[name] = isinstance(function, Element)

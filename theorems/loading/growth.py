@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError
+from boundcheck.theorems.oracles import ORACLES
 from boundcheck.theorems.spec import Sequence
 from boundcheck.theorems.syntax.sizes import constant_value
 from boundcheck.theorems.syntax.tree import Binary, Call, Element, Expr, Name, children
-
-_ORACLES = ("value", "grad", "proj", "prox", "dist")  # each answer is a new quantity, of degree 1
 
 
 @dataclass
@@ -48,7 +47,7 @@ class Growth:
                 return sum(parts)
             case Binary("^", _, exponent):
                 return max(parts[0] * max(abs(constant_value(exponent, self._numbers) or 1), 1), parts[1])
-            case Call(name) if name in _ORACLES:
+            case Call(name) if name in ORACLES or name == "dist":  # each answer is a new quantity
                 return 1
         return max(parts)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.errors import Place, SpecError, suggestion
 from boundcheck.theorems.loading import source
 from boundcheck.theorems.loading.declarations import (
@@ -22,16 +22,17 @@ from boundcheck.theorems.loading.definitions import define, read_definitions
 from boundcheck.theorems.loading.horizon import read_horizon
 from boundcheck.theorems.loading.lines import LineReader
 from boundcheck.theorems.loading.proof_table import PROOF_KEYS, read_proof
+from boundcheck.theorems.loading.resolving import assumed, resolve
 from boundcheck.theorems.loading.table import Table
 from boundcheck.theorems.loading.typecheck import (
     MINIMISER_NAMES,
     Scope,
 )
+from boundcheck.theorems.oracles import implicit_calls
 from boundcheck.theorems.spec import VERDICTS, Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     Apply,
-    Call,
     Element,
     Name,
     free_names,
@@ -77,12 +78,12 @@ def _build(table: Table, spec_id: str, path: str) -> Spec:
         raise SpecError(Place(table.layout.file, 1, 1), 'the spec has no claim: add `claim = "... <= ..."`')
 
     params, assume, claims = (parse_all(table.strings(key)) for key in ("params", "assume", "claim"))
-    assume = [(line, part) for line, expr in assume for part in split_classes(expr)]
     written = read_definitions(table.strings("method"))
-    everything = [expr for _, expr in params + assume + claims] + [line.right for line in written]
 
     scope = Scope()
     explicit = declare_macros(scope, table.strings("define"))
+    assume = [(line, part) for line, expr in assume for part in split_classes(scope, expr)]
+    everything = [expr for _, expr in params + assume + claims] + [line.right for line in written]
     formulas = [line.right for line in explicit]
     objective = read_objective(table)
     declare_functions(scope, assume, objective, everything + formulas)
@@ -94,12 +95,12 @@ def _build(table: Table, spec_id: str, path: str) -> Spec:
 
     reader = LineReader(scope, constants, sequences, least, greatest)
     reader.check_definitions(written)
-    properties = []
+    with_class = []
     for line, expr in assume:
-        if (name := class_name(expr)) not in (None, "closed_convex") and isinstance(expr, Apply):
+        if (name := class_name(scope, expr)) not in (None, "closed_convex") and isinstance(expr, Apply):
             with line.blame():
-                properties.append(scope.check_class(expr, name or ""))
-                reader.check_reach(properties[-1], {"k": 0})
+                with_class.append(assumed(scope.check_class(expr, name or "")))
+                reader.check_reach(with_class[-1].line, {"k": 0})
     spec = Spec(
         id=spec_id,
         title=table.string("title") or spec_id,
@@ -117,8 +118,11 @@ def _build(table: Table, spec_id: str, path: str) -> Spec:
         ),
         functions=scope.functions,
         sets=tuple(scope.sets),
-        properties=tuple(properties),
-        conditions=tuple(reader.read_stated(line, expr) for line, expr in assume if not class_name(expr)),
+        assumed=tuple(with_class),
+        classes=resolve(scope, with_class),
+        conditions=tuple(
+            reader.read_stated(line, expr) for line, expr in assume if not class_name(scope, expr)
+        ),
         explicit=explicit,
         method=method,
         constants=constants,
@@ -142,11 +146,12 @@ def _settled(spec: Spec, table: Table) -> Spec:
     if not (names & {"N", "k"} or moves_on or any(sequence.rule for sequence in spec.sequences.values())):
         spec = replace(spec, has_horizon=False, greatest_horizon=spec.least_horizon)
 
-    convex = {name_of(p.function) for p in spec.properties if "convex" in (p.name, *CLASSES[p.name].implies)}
-    for node in nodes:
-        if isinstance(node, Call) and node.name == "prox" and (name := name_of(node.args[0])) not in convex:
-            raise table.error("assume", f"`prox` needs a convex function: assume `convex({name})`")
-
+    for oracle, name in implicit_calls(spec.expressions()):
+        if (trait := oracle.requires) and trait not in spec.classes[name].traits:
+            subject = "set" if oracle.of_set else "function"
+            raise table.error(
+                "assume", f"`{oracle.name}` needs a {trait} {subject}: assume `{trait}({name})`"
+            )
     own = [p for p in spec.properties if CLASSES[p.name].of_objective]
     if not own and not names & MINIMISER_NAMES:
         return replace(spec, objective=())
@@ -155,19 +160,14 @@ def _settled(spec: Spec, table: Table) -> Spec:
             cause = f"`x_star` minimises `{name}`, which must be one function with no formula and no index"
             raise table.error("objective", f"{cause}: set `objective`, or compare with a point `u`")
     for prop in own:
-        if spec.objective != (name_of(prop.function),):
+        if spec.objective != (name_of(prop.subject),):
             raise table.error(
                 "assume", f"`{text(prop)}` speaks of minimisers, so it needs the whole objective"
             )
     unused = [name for name in spec.objective if name not in names]
     if unused and len(spec.functions) > len(unused) and "objective" not in table.data:
         raise table.error("assume", "`x_star` minimises `f`, which the spec does not use: set `objective`")
-    moves = {
-        text(n.args[0])
-        for line in spec.method
-        for n in walk(line.right)
-        if isinstance(n, Call) and n.name == "proj"
-    }
+    moves = {name for oracle, name in implicit_calls(line.right for line in spec.method) if oracle.of_set}
     if "Q" not in spec.sets and (other := sorted(moves - {"X_star"})):
         raise table.error("method", f"`x_star` minimises over the set named `Q`: rename `{other[0]}` to `Q`")
     return spec

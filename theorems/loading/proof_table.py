@@ -1,7 +1,7 @@
 """Reads the `[proof]` table of a spec."""
 
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.errors import LineError, SpecError, suggestion
 from boundcheck.theorems.loading.definitions import define, read_definitions
 from boundcheck.theorems.loading.lines import LineReader

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes.of_sets import OF_SETS
 from boundcheck.theorems.errors import LineError, suggestion
+from boundcheck.theorems.oracles import ORACLES, PROJECTION, VALUE
 from boundcheck.theorems.syntax.parser import FOLDS
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.sizes import check_size, constant_value
@@ -35,14 +37,11 @@ from boundcheck.theorems.syntax.tree import (
     substitute,
 )
 
-# name: (arguments, how many of them are required, result)
+# name: (arguments, how many of them are required, result). The oracles have theirs in their records.
 _BUILTINS = {
     **dict.fromkeys(("sqrt", "log", "exp", "abs"), ((SCALAR,), 1, SCALAR)),
     "norm": ((VECTOR,), 1, SCALAR),
     "dot": ((VECTOR, VECTOR), 2, SCALAR),
-    "grad": ((FUNCTION, VECTOR, SCALAR, SET), 2, VECTOR),
-    "proj": ((SET, VECTOR), 2, VECTOR),
-    "prox": ((FUNCTION, SCALAR, VECTOR), 3, VECTOR),
     "dist": ((VECTOR, SET), 2, SCALAR),
     "basis": ((INDEX,), 1, VECTOR),
 }
@@ -57,7 +56,20 @@ _SPELLINGS = {
 }
 CLASS_NAMES = frozenset(name.partition("/")[0] for name in CLASSES) | {"closed_convex"}
 MINIMISER_NAMES = frozenset({"x_star", "f_star", "X_star"})
-RESERVED = frozenset({"N", "k", "range", "ln", *_BUILTINS, *FOLDS}) | CLASS_NAMES | MINIMISER_NAMES
+# This set never grows: a newer word of the language gives way wherever a spec uses it as a name of its own.
+RESERVED = MINIMISER_NAMES | {
+    *("N", "k", "range", "sum", "prod", "min", "max", "argmax", "span", "all"),
+    *("sqrt", "log", "ln", "exp", "abs", "norm", "dot", "grad", "proj", "prox", "dist", "basis"),
+    *("convex", "strongly_convex", "lipschitz", "smooth", "quasiconvex", "weakly_quasiconvex", "sharp"),
+    *("polyak_lojasiewicz", "lipschitz_hessian", "curvature_at_minimum", "closed_convex"),
+}
+
+
+def _signature(name: str) -> tuple[tuple[str, ...], int, str] | None:
+    """Of what a spec may call by this name."""
+    if (oracle := ORACLES.get(name)) is None or oracle is VALUE:
+        return _BUILTINS.get(name)
+    return tuple(slot.kind for slot in oracle.slots), len(oracle.slots) - oracle.optional, oracle.answer.kind
 
 
 @dataclass
@@ -96,8 +108,8 @@ class Scope:
                 return self.is_vector(part)
             case Binary("+" | "-" | "*", left, right):
                 return self.is_vector(left) or self.is_vector(right)
-            case Apply(Name(name)) if name in _BUILTINS:
-                return _BUILTINS[name][2] == VECTOR
+            case Apply(Name(name)) if name not in self.functions and (signature := _signature(name)):
+                return signature[2] == VECTOR
         return False
 
     def expand(self, expr: Expr) -> Expr:
@@ -122,13 +134,16 @@ class Scope:
     def check_class(self, written: Apply, name: str) -> Property:
         keys = [key for key in CLASSES if key.partition("/")[0] == name]
         key = next((key for key in keys if len(CLASSES[key].args) + 1 == len(written.args)), None)
+        letter, kind = ("Q", SET) if name in OF_SETS else ("f", FUNCTION)
         if key is None:
-            forms = " or ".join(f"`{name}({', '.join(('f', *CLASSES[key].args))})`" for key in keys)
+            forms = " or ".join(f"`{name}({', '.join((letter, *CLASSES[key].args))})`" for key in keys)
             raise LineError(f"write {forms}", written.at)
-        function = written.args[0]
-        online = isinstance(function, Element)
-        if isinstance(function, Element) and function.index != Name("k"):
-            raise LineError(f"a class holds for every loss: write `{function.name}[k]`", function.at)
+        subject = written.args[0]
+        online = isinstance(subject, Element)
+        if kind == FUNCTION and isinstance(subject, Element) and subject.index != Name("k"):
+            raise LineError(f"a class holds for every loss: write `{subject.name}[k]`", subject.at)
+        if kind == SET and subject == Name("X_star"):
+            raise LineError(f"`{name}` is assumed of a closed convex set, and not of `X_star`", subject.at)
         checker = _Checker(self, frozenset({"k"} if online else ()))
         args = []
         for formal, arg in zip(CLASSES[key].args, written.args[1:], strict=True):
@@ -137,7 +152,7 @@ class Scope:
             expanded = self.expand(arg)
             self.count(expanded)
             args.append(checker.expect(expanded, SET if formal == "Q" else SCALAR))
-        return Property(key, checker.expect(function, FUNCTION), tuple(args), at=written.at)
+        return Property(key, checker.expect(subject, kind), tuple(args), at=written.at)
 
 
 def _moved(expr: Expr, at: int) -> Expr:
@@ -243,7 +258,7 @@ class _Checker:
             if len(args) != 1:
                 raise LineError(f"`{name}` takes one point", expr.at)
             return Call("value", (self.function(head), self.expect(args[0], VECTOR)), at=expr.at), SCALAR
-        if name in CLASS_NAMES:
+        if name in CLASS_NAMES - self.scope.names():
             raise LineError(f"`{name}(...)` must be a line of its own under `assume`", expr.at)
         if name in self.scope.macros and isinstance(head, Name):
             raise LineError(f"a `define` line may use only those above it, and `{name}` is not", expr.at)
@@ -256,16 +271,25 @@ class _Checker:
             return Call(name, tuple(self.expect(arg, SCALAR) for arg in args), at=expr.at), SCALAR
         if name in FOLDS:
             raise LineError(f"write `{name}(... for i in range(N))`", expr.at)
-        if name not in _BUILTINS or not isinstance(head, Name):
-            known = {*_BUILTINS, *FOLDS, *CLASS_NAMES, *self.scope.functions, *self.scope.macros}
+        if not (signature := _signature(name)) or not isinstance(head, Name):
+            known = {
+                *_BUILTINS,
+                *filter(_signature, ORACLES),
+                *FOLDS,
+                *CLASS_NAMES,
+                *self.scope.functions,
+                *self.scope.macros,
+            }
             fix = f": write {_SPELLINGS[name]}" if name in _SPELLINGS else suggestion(name, known)
             fix = fix or f": give it a class under `assume`, such as `convex({name})`"
             raise LineError(f"unknown function `{text(head)}`{fix}", expr.at)
-        kinds, required, result = _BUILTINS[name]
+        kinds, required, result = signature
         if not required <= len(args) <= len(kinds):
             raise LineError(f"`{name}` takes {', '.join(kinds[:required])}", expr.at)
         if name == "grad" and len(args) == 4 and args[3] != Name("Q"):
             raise LineError("a δ-subgradient may be relative to `Q` alone", args[3].at)
+        if kinds[0] == SET and args[0] == Name("X_star") and name != PROJECTION.name:
+            raise LineError(f"`{name}` takes a closed convex set, and `X_star` need not be one", args[0].at)
         return Call(name, tuple(map(self.expect, args, kinds)), at=expr.at), result
 
     def fold(self, expr: Fold) -> tuple[Expr, str]:

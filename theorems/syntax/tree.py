@@ -115,10 +115,10 @@ class Logic(Expr):
 
 @dataclass(frozen=True)
 class Property(Expr):
-    """A class that a function is assumed to be in; `name` is a key of classes.CLASSES."""
+    """A class that a function or a set is assumed to be in; `name` is a key of classes.CLASSES."""
 
     name: str
-    function: Expr
+    subject: Expr
     args: tuple[Expr, ...]
 
 
@@ -166,7 +166,7 @@ def rebuild(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
         case Apply():
             return replace(expr, head=new[0], args=new[1:])
         case Property():
-            return replace(expr, function=new[0], args=new[1:])
+            return replace(expr, subject=new[0], args=new[1:])
         case Fold():
             return replace(expr, body=new[0], start=new[1], stop=new[2])
         case Choice():
@@ -221,17 +221,18 @@ def standard_loops(expr: Expr) -> Expr:
     return rebuild(expr, standard_loops)
 
 
+def whole_run(statement: Expr) -> Expr:
+    """For k = 0..N, if it has a k."""
+    stop = Binary("+", Name("N"), integer(1))
+    return Fold("all", statement, "k", integer(0), stop) if "k" in free_names(statement) else statement
+
+
 def conjuncts(statement: Expr) -> Iterator[Expr]:
     if isinstance(statement, Logic) and statement.op == "and":
         for part in statement.args:
             yield from conjuncts(part)
     else:
         yield statement
-
-
-def is_inexact(expr: Expr) -> bool:
-    """Whether `expr` asks for a δ-subgradient."""
-    return isinstance(expr, Call) and expr.name == "grad" and len(expr.args) > 2
 
 
 def is_index(expr: Expr, indices: frozenset[str] | Mapping[str, object]) -> bool:

@@ -40,6 +40,8 @@ class FrozenValue:
 class Algebra(Run):
     """A scalar is a float, a Form or a Product; a vector is a Point or a Product."""
 
+    engine, refusal = "the worst-case program", NotApplicableError
+
     def __init__(self, spec: Spec, plan: Plan) -> None:
         super().__init__(spec, plan.horizon)
         self.plan = plan

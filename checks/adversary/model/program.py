@@ -7,6 +7,7 @@ import numpy as np
 
 from boundcheck.checks.adversary.model.forms import Combination, Dot, Form, Point
 from boundcheck.checks.adversary.model.plan import NotApplicableError, TooLargeError
+from boundcheck.checks.adversary.model.quadratics import Quadratic
 from boundcheck.checks.adversary.model.samples import Region, Sampled
 from boundcheck.checks.adversary.model.trace import Goal, Trace
 from boundcheck.checks.adversary.sdp.rows import Array, Indices, Mask, Rows, stacked
@@ -66,6 +67,14 @@ def _neighbours(p: Indices, q: Indices) -> Mask:
     return (np.minimum(p, q) == 0) | (p == q) | (p == q + 1)
 
 
+def _pairs(rule: Quadratic, count: int) -> tuple[Indices, Indices]:
+    """The samples that stand for p and for q in each instance of a rule."""
+    same = np.eye(count, dtype=bool)
+    apart = np.tril(~same) if rule.rule.symmetric else ~same
+    p, q = np.nonzero(apart if rule.points == 2 else same)
+    return p, q
+
+
 class _Assembly:
     def __init__(self, trace: Trace) -> None:
         self.trace = trace
@@ -96,7 +105,7 @@ class _Assembly:
         for rule in sampled.rules:
             if rule.points == 0 or (rule.rule.unconstrained and not sampled.optimum):
                 continue
-            p, q = np.nonzero(each == 0 if rule.points == 2 else each)
+            p, q = _pairs(rule, len(samples))
             # The optimum, if there is one, is the first sample.
             linear = rule.values[0] * each[p] + rule.values[1] * each[q] + rule.values[2] * each[0]
             stack = np.concatenate([vectors[p], vectors[q]], axis=1)
@@ -110,14 +119,25 @@ class _Assembly:
             )
 
     def region(self, name: str, region: Region) -> Iterator[_Block]:
-        """The projection inequality: <normal, foot - member> >= 0."""
+        """Each normal has <normal, foot - member> >= 0, and the members meet the rules of the classes."""
+        members = self.coordinates(list(region.members.values()))
         if region.normals:
             feet, normals = (self.coordinates(part) for part in zip(*region.normals, strict=True))
-            members = self.coordinates(list(region.members.values()))
             p, q = np.indices((len(feet), len(members))).reshape(2, -1)
             gaps = _combined(np.array([[1.0, -1.0]]), np.stack([feet[p], members[q]], axis=1))
             own = np.array([list(region.members).index(foot.key) for foot, _ in region.normals])
             yield _Block(name, [], np.zeros((len(p), 0)), normals[p, None], gaps, _neighbours(own[p], q))
+        for rule in region.rules if len(members) > 1 else ():
+            p, q = _pairs(rule, len(members))
+            stack = np.stack([members[p], 0 * members[p], members[q], 0 * members[q]], axis=1)
+            yield _Block(
+                f"{name}: {rule.rule.name}",
+                [Form({0: rule.constant})],
+                np.ones((len(p), 1)),
+                _combined(rule.left, stack),
+                _combined(rule.right, stack),
+                _neighbours(p, q),
+            )
 
     def block(self, block: _Block, scalars: list[int]) -> Rows:
         count, terms, width = block.left.shape

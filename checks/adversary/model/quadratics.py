@@ -1,8 +1,7 @@
-"""The exact rules of a function's classes, each evaluated once, on formal points, to a quadratic form."""
+"""The exact rules of a class, each evaluated once, on formal points, to a quadratic form."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,8 @@ import numpy as np
 from boundcheck.checks.adversary.model.algebra import Algebra
 from boundcheck.checks.adversary.model.forms import ONE, Dot, Form, Point, Variable, as_form
 from boundcheck.checks.adversary.sdp.rows import Array
-from boundcheck.checks.witness.interpolation_model import slack
-from boundcheck.theorems.classes.of_functions import Rule
-from boundcheck.theorems.syntax.tree import free_names
+from boundcheck.theorems.classes.records import Rule
+from boundcheck.theorems.classes.resolved import TypedRule
 
 VECTORS = ("p", "gp", "q", "gq")
 VALUES = ("fp", "fq", "f_star")
@@ -23,31 +21,23 @@ class Quadratic:
     """constant + values · VALUES + Σ_t <left[t] · VECTORS, right[t] · VECTORS> >= 0."""
 
     rule: Rule
+    points: int  # how many of p and q it speaks of
     constant: float
     values: Array
     left: Array
     right: Array
-
-    @property
-    def points(self) -> int:
-        return _points(self.rule)
 
     def at(self, vectors: list[float]) -> float:
         """The part that is quadratic, for points and gradients on a line."""
         return float((self.left @ vectors) @ (self.right @ vectors))
 
 
-@cache
-def _points(rule: Rule) -> int:
-    names = free_names(slack(rule))
-    return sum(bool(names & {letter, "f" + letter, "g" + letter}) for letter in "pq")
-
-
-def quadratic(algebra: Algebra, rule: Rule, args: Mapping[str, float]) -> Quadratic:
+def quadratic(algebra: Algebra, typed: TypedRule, args: Mapping[str, float]) -> Quadratic:
     """Formal atoms are negative, so they are none of the run's."""
     env: dict[str, Any] = {name: Point({-1 - axis: 1.0}) for axis, name in enumerate(VECTORS)}
     env |= {name: algebra.symbol(Variable(name), ("formal", name)) for name in VALUES}
-    form: Form = as_form(algebra.value(slack(rule), {**env, **args}))
+    assert typed.slack
+    form: Form = as_form(algebra.value(typed.slack, {**env, **args}))
     products: dict[tuple[float, ...], Array] = {}  # those with the same right factor are merged
     for number, weight in form.terms.items():
         if isinstance(dot := algebra.symbols[number], Dot):
@@ -56,7 +46,7 @@ def quadratic(algebra: Algebra, rule: Rule, args: Mapping[str, float]) -> Quadra
             products[right] = left + products.get(right, 0.0)
     values = np.array([form.terms.get(next(iter(env[name].terms)), 0.0) for name in VALUES])
     factors = np.array([list(products.values()), list(products)]).reshape(2, -1, 4)
-    return Quadratic(rule, form.terms.get(ONE, 0.0), values, *factors)
+    return Quadratic(typed.rule, len(typed.points), form.terms.get(ONE, 0.0), values, *factors)
 
 
 def one_gradient(rules: list[Quadratic]) -> bool:

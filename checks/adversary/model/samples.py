@@ -1,16 +1,20 @@
 """The oracles of the worst-case program: each new answer is a new unknown."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from boundcheck.checks.adversary.model.algebra import Algebra
 from boundcheck.checks.adversary.model.forms import Form, Key, Point, Variable, as_form
 from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError, Plan, TooLargeError
 from boundcheck.checks.adversary.model.quadratics import Quadratic, curvature, one_gradient, quadratic
-from boundcheck.checks.witness.interpolation_model import CONVEX, exact_rules, interpolated_classes, label
-from boundcheck.theorems.evaluate import Function, OutsideError, UndefinedError
-from boundcheck.theorems.loading.resolving import classes_of
+from boundcheck.theorems.classes.records import CONVEX
+from boundcheck.theorems.classes.resolved import Classes
+from boundcheck.theorems.evaluate import OutsideError
+from boundcheck.theorems.oracles import implicit_calls
+from boundcheck.theorems.run import Function, Question, label
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.tree import VECTOR
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,15 @@ class Region:
 
     members: dict[Key, Point] = field(default_factory=dict)
     normals: list[tuple[Point, Point]] = field(default_factory=list)  # a member, and a normal there
-    projected: dict[Key, Point] = field(default_factory=dict)  # the normal, by the point projected
+    rules: list[Quadratic] = field(default_factory=list)
+
+
+def sets_can_be_dropped(spec: Spec) -> bool:
+    """Whether each set may be the whole space: none has a class, and a zero normal settles each answer."""
+    calls = implicit_calls(spec.expressions())
+    return not any(spec.classes[name].stated for name in spec.sets) and all(
+        oracle.fresh == "element" for oracle, _ in calls if oracle.of_set
+    )
 
 
 class Oracles(Algebra):
@@ -54,12 +66,14 @@ class Oracles(Algebra):
         self.rows: list[tuple[str, Form]] = []  # a family, and a form that is not negative
         self.functions: dict[Function, Sampled] = {}
         self._begun: set[Function] = set()
-        self.regions = {name: Region() for name in spec.sets if not plan.whole_space}
+        dropped = bool(spec.sets) and plan.whole_space and sets_can_be_dropped(spec)
+        self.regions = {name: Region() for name in spec.sets if not dropped}
+        self._fresh: dict[Hashable, Point] = {}  # of each question to an implicit oracle
         self.points: dict[str, Point] = {}
         self.answers: dict[str, Point] = {}
         self.values: dict[str, Form] = {}
         self.restrictions: dict[str, None] = {}  # how the program is narrower than the spec
-        if spec.sets and plan.whole_space:
+        if dropped:
             self.restrictions["sets that are the whole space"] = None
 
     def atom(self, group: str) -> Point:
@@ -96,28 +110,43 @@ class Oracles(Algebra):
             self.regions["Q"].members[point.key] = point
             self.regions["Q"].normals.append((point, -total))
 
+    def _interpolable(self, name: str) -> Classes:
+        classes = self.spec.classes[name].interpolable
+        if classes is None:
+            raise NotApplicableError(f"the classes of {name} have no interpolation conditions")
+        return classes
+
+    def _rules(self, name: str, k: int | None) -> list[Quadratic]:
+        classes = self._interpolable(name)
+        if classes.stated != self.spec.classes[name].stated:
+            words = ", ".join(dict.fromkeys(one.name.replace("_", " ") for one in classes.stated))
+            self.restrictions[f"{words} {name}"] = None
+        rules = [
+            quadratic(
+                self, typed, {a: self.freeze(self.value(arg, {"k": k})) for a, arg in typed.args.items()}
+            )
+            for typed in classes.rules
+        ]
+        if broken := [one.rule.name for one in rules if one.points == 0 and one.constant < 0]:
+            raise InfeasibleError(f"the classes of {name} break the rule `{broken[0]}`")
+        return rules
+
+    def constrain_sets(self) -> None:
+        for name, region in self.regions.items():
+            region.rules = self._rules(name, None)
+
     def sampled(self, function: Function) -> Sampled:
         if function not in self.functions:
             name, k = function
-            classes = interpolated_classes(self.spec, name)
-            if classes is None:
-                raise NotApplicableError(f"the classes of {name} have no interpolation conditions")
+            classes = self._interpolable(name)
             if k is not None and not 0 <= k <= self.horizon:
                 raise OutsideError(f"{label(function)} is outside the run")
             if function in self._begun:
                 raise NotApplicableError(f"a class of {name} has a constant that depends on {name}")
             self._begun.add(function)
-            if classes != classes_of(self.spec, name):
-                words = ", ".join(dict.fromkeys(one.name.replace("_", " ") for one in classes))
-                self.restrictions[f"{words} {name}"] = None
-            rules = [
-                quadratic(self, rule, {a: self.freeze(self.value(arg, {"k": k})) for a, arg in args.items()})
-                for rule, args in exact_rules(classes)
-            ]
-            if broken := [one.rule.name for one in rules if one.points == 0 and one.constant < 0]:
-                raise InfeasibleError(f"the classes of {name} break the rule `{broken[0]}`")
+            rules = self._rules(name, k)
             level = self.symbol(Variable(f"level {name}"))
-            self.functions[function] = Sampled(rules, CONVEX in classes, one_gradient(rules), level)
+            self.functions[function] = Sampled(rules, CONVEX in classes.traits, one_gradient(rules), level)
         return self.functions[function]
 
     def _sample(
@@ -177,41 +206,58 @@ class Oracles(Algebra):
             self.rows.append(("δ-subgradient", as_form(gap)))
         return self.answers[term]
 
-    def prox(self, function: Function, step: Any, point: Any, term: str) -> Point:
-        step, point = self.freeze(step), self.linear(point)
-        if step <= 0:
-            raise UndefinedError("the step of a prox is not positive")
-        if not self.sampled(function).convex:
-            raise NotApplicableError("a prox has exact conditions for convex functions only")
-        question = f"prox {function} {step:.12e} {point.key}"
-        if question not in self.known:
-            self.known[question] = self.atom(f"grad {function[0]}")
-        grad = self.known[question]
-        found = point - grad * step
-        fresh = None if found.key in self.sampled(function).first_at else grad
-        self._sample(function, found, term, f"grad({label(function)}, {term})", fresh)
-        self.sampled(function).asked_at.add(found.key)
-        return found
+    def answer(self, question: Question) -> Point:
+        oracle, name = question.oracle, question.subject[0]
+        if name == "X_star":
+            return self._nearest_minimiser()
+        slots = zip(oracle.slots[1:], question.args, strict=True)
+        args = tuple(self.linear(arg) if slot.kind == VECTOR else self.freeze(arg) for slot, arg in slots)
+        question = replace(question, args=args)
+        question.check_defined()
+        if not oracle.exact or (oracle.requires and oracle.requires not in self._interpolable(name).traits):
+            raise NotApplicableError(f"`{oracle.name}` has no exact conditions here")
+        values = tuple(arg.key if isinstance(arg, Point) else f"{arg:.12e}" for arg in args)
+        key = (oracle.name, question.subject, values) if oracle.unique else question.term
+        is_new = key not in self._fresh
+        if is_new:
+            self._fresh[key] = self._fresh_vector(question)
+        point, element = oracle.sample(self._fresh[key], *args)
+        if not oracle.of_set:
+            self._add_subgradient(question, point, element)
+        elif is_new and name in self.regions:
+            self.regions[name].members.setdefault(point.key, point)
+            self.regions[name].normals.append((point, element))
+        self.answers.setdefault(question.fresh_term, self._fresh[key])
+        return point
 
-    def project(self, target: str, point: Any, term: str) -> Point:
-        if target == "X_star":
-            parts = [self.sampled((name, None)) for name in self.spec.objective]
-            if not any(curvature(part.rules) for part in parts):
-                self.restrictions["objectives with one minimiser"] = None
-            return self.named("x_star")
-        point = self.linear(point)
-        if self.plan.whole_space:
-            self.answers[f"normal({term})"] = self.zero()
-            return point
-        region = self.regions[target]
-        key = point.key
-        if key not in region.projected:
-            normal = region.projected[key] = self.zero() if key in region.members else self.atom("normal")
-            nearest = point - normal
-            region.members.setdefault(nearest.key, nearest)
-            region.normals.append((nearest, normal))
-        self.answers[f"normal({term})"] = region.projected[key]
-        return point - region.projected[key]
+    def _fresh_vector(self, question: Question) -> Point:
+        oracle, name = question.oracle, question.subject[0]
+        if oracle.fresh == "point":
+            return self.atom("point")
+        if not oracle.of_set:
+            self.sampled(question.subject)
+            return self.atom(f"grad {name}")
+        if name not in self.regions:  # the whole space has no other normal
+            return self.zero()
+        # Zero is a normal at every member, so a member that fits is the one answer.
+        fitting = oracle.sample(self.zero(), *question.args).point
+        return (
+            self.zero()
+            if oracle.unique and fitting.key in self.regions[name].members
+            else self.atom("normal")
+        )
+
+    def _add_subgradient(self, question: Question, point: Point, grad: Point) -> None:
+        function, term = question.subject, question.term
+        sampled, grad_term = self.sampled(function), f"grad({label(function)}, {term})"
+        self._sample(function, point, term, grad_term, None if point.key in sampled.first_at else grad)
+        sampled.asked_at.add(point.key)
+
+    def _nearest_minimiser(self) -> Point:
+        parts = [self.sampled((name, None)) for name in self.spec.objective]
+        if not any(curvature(part.rules) for part in parts):
+            self.restrictions["objectives with one minimiser"] = None
+        return self.named("x_star")
 
     def contains(self, target: str, point: Any, at: str) -> bool:
         """The point joins the set."""

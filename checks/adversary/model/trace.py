@@ -8,16 +8,13 @@ from typing import Any
 from boundcheck.checks.adversary.model.forms import ONE, Extreme, Form, Point, Root, Site, as_form
 from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError, Plan
 from boundcheck.checks.adversary.model.samples import Oracles
-from boundcheck.theorems.classes.of_functions import CLASSES
 from boundcheck.theorems.evaluate import Env, UndefinedError
-from boundcheck.theorems.loading.resolving import stated, template
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     NEGATED,
     ORDER,
     Compare,
-    Element,
     Expr,
     Fold,
     Logic,
@@ -60,13 +57,9 @@ class Trace(Oracles):
                 for part, env in self._pieces(line.closed, {}):
                     if self.is_static(part) and not self.holds(part, env):
                         raise InfeasibleError(f"the values break `{line.text}`")
-        for prop in self.spec.properties:
-            if all(map(self.is_static, prop.args)):
-                for k in range(self.horizon + 1 if isinstance(prop.function, Element) else 1):
-                    args = {name: self.value(arg, {"k": k}) for name, arg in stated(prop).args.items()}
-                    for condition in CLASSES[prop.name].domain:
-                        if not self.holds(template(condition), args):
-                            raise InfeasibleError(f"`{text(prop)}` needs {condition}")
+        for cause, condition in self.spec.domains:
+            if self.is_static(condition) and not self.holds(condition, {}):
+                raise InfeasibleError(cause)
 
     def claims_something(self) -> bool:
         """Whether the parameters are in their ranges, and meet the premises of some line of the claim."""
@@ -90,6 +83,7 @@ class Trace(Oracles):
             raise NotApplicableError("the claim speaks of parameters alone")
         if self.spec.objective:
             self.place_minimiser()
+        self.constrain_sets()
         pieces = [piece for line in self.spec.assumptions for piece in self._pieces(line.closed, {})]
         # A point that is known to be in a set is its own projection, so the starts come first.
         for part, env in sorted(pieces, key=lambda piece: not isinstance(piece[0], Member)):

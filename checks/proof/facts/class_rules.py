@@ -1,46 +1,21 @@
-"""States the rules of each function's classes between the points in play."""
+"""States the rules of the classes of each function and set between the points in play."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
-from itertools import product
+from itertools import combinations, permutations, product
 from typing import Any
 
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.function_values import Function, Oracles, Point
 from boundcheck.checks.proof.kernel.knowledge import Asked, Truth, compatible
-from boundcheck.checks.proof.kernel.polynomials import Scalar
-from boundcheck.theorems.classes.of_functions import Rule
+from boundcheck.checks.proof.kernel.logic import both, implies
+from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar
+from boundcheck.theorems.classes.records import DIFFERENTIABLE, Rule
+from boundcheck.theorems.classes.resolved import TypedRule
 from boundcheck.theorems.evaluate import Env
-from boundcheck.theorems.loading.resolving import classes_of, rules_of, sampled
-from boundcheck.theorems.syntax.tree import Call, Expr, Member, Name, free_names, walk
+from boundcheck.theorems.syntax.tree import Expr
 
 
-@dataclass(frozen=True)
-class _Shape:
-    """Which of its points p and q a rule speaks of, and in what way."""
-
-    points: tuple[str, ...]
-    sloped: frozenset[str]
-    distant: frozenset[str]
-    minimising: frozenset[str]
-
-
-@cache
-def _shape(statement: str) -> _Shape:
-    expr = sampled(statement)
-    names = free_names(expr)
-    distances = [node.args[0] for node in walk(expr) if isinstance(node, Call) and node.name == "dist"]
-    members = [node.point for node in walk(expr) if isinstance(node, Member) and node.set == "X_star"]
-    return _Shape(
-        points=tuple(point for point in "pq" if names & {point, "f" + point, "g" + point}),
-        sloped=frozenset(point for point in "pq" if "g" + point in names),
-        distant=frozenset(point for point in "pq" if Name(point) in distances),
-        minimising=frozenset(point for point in "pq" if Name(point) in members),
-    )
-
-
-class Classes:
+class ClassRules:
     def __init__(
         self,
         oracles: Oracles,
@@ -57,27 +32,49 @@ class Classes:
                 continue
             points = [point for point in function.points.values() if tier or not point.vector.scope]
             for point in points:
-                steep = "smooth" in function.classes or (tier and not point.vector.scope | function.scope)
+                steep = DIFFERENTIABLE in function.traits or (
+                    tier and not point.vector.scope | function.scope
+                )
                 if steep and not point.gradients:
                     self.oracles.gradient(function, point.vector, Asked("any"))
-            for number, (rule, args) in enumerate(rules_of(classes_of(self.spec, function.name))):
-                whole = self.spec.objective == (function.name,) and "Q" not in self.spec.sets
-                if (
-                    rule.on_request
-                    or rule.name in self.knowledge.without
-                    or (rule.unconstrained and not whole)
-                ):
-                    continue
-                values = {name: self.value(arg, {"k": function.index}) for name, arg in args.items()}
-                shape = _shape(rule.statement)
-                for chosen in product(points, repeat=len(shape.points)):
-                    named = dict(zip(shape.points, chosen, strict=True))
-                    if self._worth_stating(rule, named, function, tier):
-                        self._state(rule, (str(function), number), function, named, values)
+            for number, typed in enumerate(self.spec.classes[function.name].rules):
+                if self._is_in_force(typed.rule, function.name):
+                    values = {
+                        name: self.value(arg, {"k": function.index}) for name, arg in typed.args.items()
+                    }
+                    for chosen in product(points, repeat=len(typed.points)):
+                        named = dict(zip(typed.points, chosen, strict=True))
+                        if self._worth_stating(typed, named, function, tier):
+                            self._state(typed, (str(function), number), function, named, values)
+        for target in self.spec.sets:
+            for number, typed in enumerate(self.spec.classes[target].rules):
+                if self._is_in_force(typed.rule, target):
+                    self._state_of_set(typed, (target, number), tier)
 
-    def _worth_stating(self, rule: Rule, points: Mapping[str, Point], function: Function, tier: int) -> bool:
+    def _is_in_force(self, rule: Rule, subject: str) -> bool:
+        if rule.on_request or rule.name in self.knowledge.without:
+            return False
+        return not rule.unconstrained or self.spec.is_unconstrained_objective(subject)
+
+    def _state_of_set(self, typed: TypedRule, key: tuple[str, int], tier: int) -> None:
+        values = {name: self.value(arg, {}) for name, arg in typed.args.items()}
+        members = [one for one in self.oracles.sets.points[key[0]].values() if tier or not one[0].scope]
+        for chosen in (combinations if typed.rule.symmetric else permutations)(members, len(typed.points)):
+            vectors = [vector for vector, _ in chosen]
+            if compatible(*(v.scope for v in vectors)) and self.knowledge.first(
+                key, *(v.key for v in vectors)
+            ):
+                env = values | dict(zip(typed.points, vectors, strict=True))
+                conditions = NOTHING.union(*(known.conditions for known in env.values()))
+                inside = both(*(formula for _, formula in chosen))
+                truth = self.truth(typed.statement, env)
+                self.knowledge.state(typed.rule.name, implies(inside, truth.if_defined), conditions)
+
+    def _worth_stating(
+        self, typed: TypedRule, points: Mapping[str, Point], function: Function, tier: int
+    ) -> bool:
         """Until the last tier, a rule may bring in no new points or lengths."""
-        shape, vectors = _shape(rule.statement), [point.vector for point in points.values()]
+        rule, vectors = typed.rule, [point.vector for point in points.values()]
         if not compatible(function.scope, *(vector.scope for vector in vectors)):
             return False
         if rule.costly and (not tier or any(v.scope for v in vectors) or vectors[0].key == vectors[-1].key):
@@ -85,14 +82,14 @@ class Classes:
         if tier >= 2 and not any(vector.scope for vector in vectors):
             return True
         return (
-            all(self.oracles.has_nearest(points[name].vector) for name in shape.distant)
-            and all(points[name].vector.key in self.oracles.minimisers for name in shape.minimising)
+            all(self.oracles.has_nearest(points[name].vector) for name in typed.distant)
+            and all(points[name].vector.key in self.oracles.minimisers for name in typed.minimising)
             and (not rule.costly or self.elementary.has_norm(vectors[0] - vectors[-1]))
         )
 
     def _state(
         self,
-        rule: Rule,
+        typed: TypedRule,
         key: Any,
         function: Function,
         points: Mapping[str, Point],
@@ -102,14 +99,14 @@ class Classes:
         for name, point in points.items():
             env[name], env["f" + name] = point.vector, point.value
         conditions = function.conditions.union(*(known.conditions for known in env.values()))
-        sloped = sorted(_shape(rule.statement).sloped)
+        sloped = typed.sloped
         for gradients in product(*(points[name].gradients.values() for name in sloped)):
             at = [point.vector.key for point in points.values()]
             if self.knowledge.first(key, *at, *(gradient.key for gradient in gradients)):
                 env = env | {"g" + name: gradient for name, gradient in zip(sloped, gradients, strict=True)}
-                truth = self.truth(sampled(rule.statement), env)
+                truth = self.truth(typed.over_samples, env)
                 reasons = (points[p].reasons.get(one.key) for p, one in zip(sloped, gradients, strict=True))
-                name = ", with ".join([rule.name, *sorted({reason for reason in reasons if reason})])
+                name = ", with ".join([typed.rule.name, *sorted({reason for reason in reasons if reason})])
                 self.knowledge.state(
                     name, truth.if_defined, conditions, *(one.conditions for one in gradients)
                 )

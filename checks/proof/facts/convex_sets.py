@@ -1,6 +1,7 @@
-"""Closed convex sets: membership, projections, and convex combinations."""
+"""Closed convex sets: membership, normals, and convex combinations."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 
 from boundcheck.checks.proof.facts.folds import Folds
 from boundcheck.checks.proof.facts.sums import Summed
@@ -9,11 +10,22 @@ from boundcheck.checks.proof.kernel.logic import FALSE, TRUE, Formula, both, imp
 from boundcheck.checks.proof.kernel.polynomials import Vec
 
 
+@dataclass(frozen=True)
+class Normal:
+    """Wherever its conditions are met, `vector` is an outward normal of the set at the atom `foot`."""
+
+    rule: str
+    target: str
+    foot: Vec
+    vector: Vec
+    origin: Vec | None  # a point that would be the foot if it were in the set
+
+
 class Sets:
     def __init__(self, knowledge: Knowledge, folds: Folds, names: Iterable[str]) -> None:
         self.knowledge, self.folds = knowledge, folds
         self.points: dict[str, dict[Hashable, tuple[Vec, Formula]]] = {name: {} for name in names}
-        self._projections: list[tuple[str, Vec, Vec]] = []
+        self._normals: list[Normal] = []
 
     def contains(self, target: str, point: Vec) -> Truth:
         """A set that the spec does not declare is the whole space."""
@@ -29,29 +41,24 @@ class Sets:
         if target in self.points:
             self.points[target][point.key] = point, TRUE
 
-    def project(self, target: str, point: Vec) -> Vec:
-        if target not in self.points:
-            return point
-        key = "proj", target, point.key
-        image = self.knowledge.vector(key, f"proj({target}, {point})", point.scope)
-        if self.knowledge.first(key):
-            self.admit(target, image)
-            self._projections.append((target, self.knowledge.bare(point), image))
-        return image.provided(point.conditions)
+    def add_normal(self, normal: Normal) -> None:
+        self.admit(normal.target, normal.foot)
+        self._normals.append(normal)
 
     def extend(self, tier: int) -> None:
         knowledge = self.knowledge
-        for target, point, image in self._projections:
-            knowledge.square(point - image)
-            if tier:
-                self.contains(target, point)
-            for member, inside in list(self.points[target].values()):
-                wanted = compatible(point.scope, member.scope) and (tier or not point.scope | member.scope)
-                if wanted and knowledge.first("projection", image.key, member.key):
-                    gap = knowledge.dot(point - image, image - member)
-                    label = labelled(f"dot({point - image}, {image - member})".__str__)
+        for number, normal in enumerate(self._normals):
+            knowledge.square(normal.vector)
+            if tier and normal.origin:
+                self.contains(normal.target, normal.origin)
+            scope = normal.foot.scope
+            for member, inside in list(self.points[normal.target].values()):
+                wanted = compatible(scope, member.scope) and (tier or not scope | member.scope)
+                if wanted and knowledge.first("normal", number, member.key):
+                    gap = knowledge.dot(normal.vector, normal.foot - member)
+                    label = labelled(f"dot({normal.vector}, {normal.foot - member})".__str__)
                     knowledge.state(
-                        "projection", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+                        normal.rule, implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
                     )
         for target, points in self.points.items():
             for point, inside in list(points.values()):

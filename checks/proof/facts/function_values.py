@@ -13,9 +13,9 @@ from boundcheck.checks.proof.kernel.knowledge import (
     labelled,
     requiring,
 )
-from boundcheck.checks.proof.kernel.logic import FALSE, TRUE, Formula, both, implies
+from boundcheck.checks.proof.kernel.logic import TRUE, Formula, both, implies
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Conditions, Scalar, Scope, Symbol, Vec
-from boundcheck.theorems.loading.resolving import classes_of
+from boundcheck.theorems.classes.records import CONVEX, DIFFERENTIABLE
 from boundcheck.theorems.spec import Spec
 
 _ONLY, _OPTIMAL = Asked("only"), Asked("optimal")
@@ -36,7 +36,7 @@ class Function:
     name: str
     index: Scalar | None  # of an online loss
     conditions: Conditions  # that the index lies in the run
-    classes: frozenset[str]
+    traits: frozenset[str]
     points: dict[Hashable, Point] = field(default_factory=dict)
 
     @property
@@ -61,7 +61,9 @@ class Oracles:
         self.spec, self.knowledge, self.sets, self.horizon = spec, knowledge, sets, horizon
         self.functions: dict[Hashable, Function] = {}
         self.minimisers: dict[Hashable, Vec] = {}
-        self.answered: set[Formula] = set()  # conditions that say that a δ-subgradient exists
+        self.answered: dict[
+            Formula, str
+        ] = {}  # conditions that an answer exists, each with the rule that grants it
         self._nearest: dict[Hashable, tuple[Vec, list[Vec]]] = {}
         self._askers: dict[Hashable, list[Hashable]] = {}
         self._inexact: list[_Inexact] = []
@@ -75,8 +77,7 @@ class Oracles:
         if key not in self.functions:
             index = index.numerator if index else None
             inside = map(self.knowledge.at_least_zero, (index, self.horizon - index) if index else ())
-            classes = frozenset(stated.name for stated in classes_of(self.spec, name))
-            self.functions[key] = Function(name, index, requiring(*inside), classes)
+            self.functions[key] = Function(name, index, requiring(*inside), self.spec.classes[name].traits)
         return self.functions[key]
 
     def point(self, function: Function, vector: Vec) -> Point:
@@ -95,11 +96,16 @@ class Oracles:
     def gradient(self, function: Function, vector: Vec, asked: Asked) -> Vec:
         """Each question has an answer of its own, unless the function has only one."""
         point = self.point(function, vector)
-        asked = _ONLY if "smooth" in function.classes else asked
+        asked = _ONLY if DIFFERENTIABLE in function.traits else asked
         if asked.key not in point.gradients:
             name, scope = asked.name or f"grad({function}, {vector})", function.scope | vector.scope
             point.gradients[asked.key] = self.knowledge.table.atom(name, asked.scope | scope)
         return point.gradients[asked.key].provided(vector.conditions)
+
+    def add_subgradient(self, function: Function, vector: Vec, gradient: Vec, rule: str) -> None:
+        """It is one wherever its conditions are met."""
+        point = self.point(function, vector)
+        point.gradients[rule, gradient.key], point.reasons[gradient.key] = gradient, rule
 
     def inexact(self, function: Function, vector: Vec, delta: Scalar, on_set: bool, asked: Asked) -> Vec:
         """There may be no such vector, so its existence is one of its conditions."""
@@ -108,32 +114,14 @@ class Oracles:
         exists = knowledge.prop(key, f"{asked.name} exists", scope)
         gradient = knowledge.vector(key, asked.name, scope).provided([exists])
         if knowledge.first(key):
-            self.answered.add(exists)
+            self.answered[exists] = "δ-subgradient"
             bare = knowledge.bare(delta)
             self._inexact.append(_Inexact(function, self.point(function, vector), gradient, bare, on_set))
-            if "convex" in function.classes:
+            if CONVEX in function.traits:
                 knowledge.state(
                     "δ-subgradient", implies(knowledge.at_least_zero(bare), exists), bare.conditions
                 )
         return gradient.provided(vector.conditions | delta.conditions)
-
-    def prox(self, function: Function, step: Scalar, vector: Vec) -> Vec:
-        """prox(p) = p - step * s, where s is a subgradient at prox(p)."""
-        knowledge, key = self.knowledge, ("prox", str(function), step.key, vector.key)
-        name = f"prox({function}, {step}, {vector})"
-        slope = knowledge.vector(key, f"grad({function}, {name})", function.scope | step.scope | vector.scope)
-        image = vector - slope * step
-        if knowledge.first(key):
-            knowledge.table.aliases.setdefault(image.key, name)
-            bare = knowledge.bare(step)
-            conditions = (
-                bare.conditions | knowledge.bare(vector).conditions | requiring(knowledge.above_zero(bare))
-            )
-            point = self.point(function, image)
-            point.gradients[key], point.reasons[slope.key] = slope.provided(conditions), "optimality of prox"
-        return image.provided(
-            requiring(knowledge.above_zero(step), *([] if "convex" in function.classes else [FALSE]))
-        )
 
     # Minimisers
 
@@ -145,12 +133,14 @@ class Oracles:
             self.sets.admit("Q", vector)
             self._total(vector)
             if "Q" not in self.spec.sets:  # Fermat's rule; of a sum, some subgradients add up to 0
-                *others, last = sorted(self.objective, key=lambda function: "smooth" not in function.classes)
+                *others, last = sorted(
+                    self.objective, key=lambda function: DIFFERENTIABLE not in function.traits
+                )
                 slope = sum(
                     (-self.gradient(other, vector, _OPTIMAL) for other in others), Vec(knowledge.table, {})
                 )
                 point = self.point(last, vector)
-                point.gradients[(_ONLY if "smooth" in last.classes else _OPTIMAL).key] = slope
+                point.gradients[(_ONLY if DIFFERENTIABLE in last.traits else _OPTIMAL).key] = slope
                 point.reasons[slope.key] = "Fermat's rule"
         return vector
 
@@ -199,7 +189,7 @@ class Oracles:
                     gap = knowledge.square(vector - other) - knowledge.square(vector - image)
                     label = labelled(f"norm({vector - other})^2".__str__, f"dist({vector}, X_star)^2".__str__)
                     knowledge.state("nearest minimiser", knowledge.at_least_zero(gap, label), gap.conditions)
-        if self.objective and "Q" in self.spec.sets and (tier or "convex" in self.objective[0].classes):
+        if self.objective and "Q" in self.spec.sets and (tier or CONVEX in self.objective[0].traits):
             slopes = [self.gradient(function, self.x_star, _OPTIMAL) for function in self.objective]
             slope = sum(slopes[1:], slopes[0])
             for member, inside in list(self.sets.points["Q"].values()):

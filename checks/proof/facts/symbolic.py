@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from boundcheck.checks.proof.facts.basis import Basis
-from boundcheck.checks.proof.facts.class_rules import Classes
+from boundcheck.checks.proof.facts.class_rules import ClassRules
 from boundcheck.checks.proof.facts.convex_sets import Sets
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.folds import WRITTEN_OUT, Folds
 from boundcheck.checks.proof.facts.function_values import Oracles
+from boundcheck.checks.proof.facts.implicit import ImplicitOracles
 from boundcheck.checks.proof.facts.quantifiers import NEVER, Loop, Quantifiers
 from boundcheck.checks.proof.facts.signs import declared_signs
 from boundcheck.checks.proof.facts.sums import Sums
@@ -39,11 +40,14 @@ from boundcheck.checks.proof.kernel.polynomials import (
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError
 from boundcheck.theorems.evaluate import Env, Evaluator, at_indices
+from boundcheck.theorems.oracles import GRADIENT, ORACLES, VALUE
+from boundcheck.theorems.oracles.records import Implicit
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     NEGATED,
+    SET,
     VECTOR,
     Binary,
     Call,
@@ -58,6 +62,7 @@ from boundcheck.theorems.syntax.tree import (
     children,
     free_names,
     integer,
+    name_of,
     substitute,
     walk,
 )
@@ -70,6 +75,8 @@ class Symbolic(Evaluator):
 
     It may be used as an unknown only up to `known`, which is how far the run has been shown to exist.
     """
+
+    engine = "the proof checker"
 
     def __init__(self, spec: Spec, horizon: int | None, least: int) -> None:
         super().__init__(spec)
@@ -87,8 +94,9 @@ class Symbolic(Evaluator):
         self.folds = Folds(knowledge, self.scalars, self.quantifiers, self.sums)
         self.sets = Sets(knowledge, self.folds, spec.sets)
         self.oracles = Oracles(spec, knowledge, self.sets, self.horizon)
+        self.implicit = ImplicitOracles(self.oracles)
         self.members = Basis(knowledge, self.sums)
-        self.classes = Classes(self.oracles, self.scalars, self.value, self.truth)
+        self.classes = ClassRules(self.oracles, self.scalars, self.value, self.truth)
         self._signs = declared_signs(spec)
         self._values: dict[Hashable, Any] = {}
         self._zeros: list[Vec] = []  # vectors that some statement equates to zero
@@ -140,9 +148,12 @@ class Symbolic(Evaluator):
                 )
 
     def granted(self, conditions: Conditions, where: Formula = TRUE) -> Conditions:
-        """The δ-subgradients that a part of the statement asks for are given, where it is evaluated."""
-        asked = conditions & self.oracles.answered
-        self.knowledge.state("δ-subgradient", implies(where, met(asked)), conditions - asked)
+        """The answers that a part of the statement asks for are taken to exist, where it is evaluated."""
+        answered = self.oracles.answered
+        asked = conditions.intersection(answered)
+        for rule in sorted({answered[exists] for exists in asked}):
+            own = met(exists for exists in asked if answered[exists] == rule)
+            self.knowledge.state(rule, implies(where, own), conditions - asked)
         return conditions - asked
 
     # Statements
@@ -222,27 +233,30 @@ class Symbolic(Evaluator):
 
     # The run
 
-    def value(self, expr: Expr, env: Env) -> Any:
-        oracles = self.oracles
-        match expr:
-            case Call("value" | "grad" | "prox" as kind, (head, *args)):
-                index = self.index(head.index, env) if isinstance(head, Element) else None
-                function = oracles.function(head.name if isinstance(head, Element) else text(head), index)
-                values = [self.value(arg, env) for arg in args[:2]]
-                if kind != "grad":
-                    answer = (oracles.value if kind == "value" else oracles.prox)(function, *values)
-                elif len(args) == 1:
-                    answer = oracles.gradient(function, values[0], self._asked(expr, env))
-                else:
-                    answer = oracles.inexact(
-                        function, values[0], values[1], len(args) == 3, self._asked(expr, env)
-                    )
-                return answer.provided(self._in_run(index) if index else ())
-            case Call("proj", (Name("X_star"), point)):
-                return oracles.nearest(self.value(point, env), self._asked(expr, env))
-            case Call("proj", (target, point)):
-                return self.sets.project(text(target), self.value(point, env))
-        return super().value(expr, env)
+    def ask(self, expr: Call, env: Env) -> Any:
+        oracles, oracle, (head, *args) = self.oracles, ORACLES[expr.name], expr.args
+        index = self.index(head.index, env) if isinstance(head, Element) else None
+        subject = name_of(head) if oracle.of_set else oracles.function(name_of(head), index)
+        values = [
+            self.value(arg, env)
+            for arg, slot in zip(args, oracle.slots[1:], strict=False)
+            if slot.kind != SET
+        ]
+        if subject == "X_star":
+            return oracles.nearest(values[0], self._asked(expr, env))
+        answer: Scalar | Vec
+        if isinstance(oracle, Implicit):
+            asked = Asked("") if oracle.unique else self._asked(expr, env)
+            answer = self.implicit.answer(oracle, subject, values, asked)
+        elif isinstance(subject, str) or oracle not in (VALUE, GRADIENT):
+            self.unsupported(oracle.name)
+        elif oracle is VALUE:
+            answer = oracles.value(subject, values[0])
+        elif len(args) == 1:
+            answer = oracles.gradient(subject, values[0], self._asked(expr, env))
+        else:
+            answer = oracles.inexact(subject, values[0], values[1], len(args) == 3, self._asked(expr, env))
+        return answer.provided(self._in_run(index) if index else ())
 
     def _asked(self, expr: Expr, env: Env) -> Asked:
         # In print, the value of an index may read like a parameter or an inner loop's variable.
@@ -418,11 +432,6 @@ class Symbolic(Evaluator):
     def basis(self, index: Scalar) -> Vec:
         self.quantifiers.note(index)
         return self.members.member(index)
-
-    def _asked_in_value(self, *_: Any, **__: Any) -> Any:
-        raise AssertionError("`value` asks the oracles itself, since an answer's scope depends on its term")
-
-    apply = grad = inexact_grad = project = prox = _asked_in_value
 
 
 def _is_length(expr: Expr) -> bool:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from boundcheck.checks.proof.obligations.statements import K, N, defined, every, plus, whole_run, within_run
+from boundcheck.checks.proof.obligations.statements import K, N, defined, every, plus, within_run
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes.of_functions import CLASSES
+from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes.resolved import Classes
 from boundcheck.theorems.errors import SpecError, suggestion
-from boundcheck.theorems.loading.resolving import classes_of, rules_of, stated, template
+from boundcheck.theorems.oracles import assumes_an_answer
 from boundcheck.theorems.spec import Free, Sequence, Spec, Use
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
@@ -23,11 +24,10 @@ from boundcheck.theorems.syntax.tree import (
     children,
     free_names,
     integer,
-    is_inexact,
     name_of,
     rebuild,
     substitute,
-    walk,
+    whole_run,
 )
 
 
@@ -38,11 +38,12 @@ class MisfitError(Exception):
 def cited_rule(spec: Spec, use: Use) -> Expr:
     """A rule of a class at the points, and the further scalars, that the proof names."""
     for function in (name for name, online in spec.functions.items() if not online):
-        for rule, args in rules_of(classes_of(spec, function)):
-            whole = spec.objective == (function,) and "Q" not in spec.sets
-            if rule.name != use.rule or (rule.unconstrained and not whole):
+        for typed in spec.classes[function].rules:
+            rule, statement, args = typed.rule, typed.statement, typed.args
+            if rule.name != use.rule or (
+                rule.unconstrained and not spec.is_unconstrained_objective(function)
+            ):
                 continue
-            statement = template(rule.statement)
             wanted = free_names(statement) - args.keys() - {"f", "Q", "f_star", "X_star"}
             kinds = {name: (value.kind == VECTOR) for name, value in use.values.items()}
             if kinds != {name: name in ("p", "q") for name in wanted}:
@@ -140,16 +141,16 @@ class Citation:
         if cited.objective:
             yield Member(Name("x_star"), "X_star")
         yield from (line.closed for line in cited.assumptions)
-        # It takes the δ-subgradients of its method to exist, even those that its claim does not use.
+        # It takes the answers that its method asks for to exist, even those that its claim does not use.
         for line in cited.method:
             sequence = cited.sequences.get(line.left.name) if isinstance(line.left, Element) else None
             compared = sequence and sequence.rule and not _is_plain(sequence)  # with ours, member by member
-            if not compared and any(map(is_inexact, walk(line.right))):
+            if not compared and assumes_an_answer(line.right):
                 yield whole_run(defined(line.right, line.right.kind == VECTOR))
 
     def _same_classes(self) -> Iterator[Expr]:
-        for prop in self.cited.properties:
-            wanted, function = stated(prop), name_of(prop.function)
+        for wanted in self.cited.assumed:
+            prop = wanted.line
             options = [
                 Logic(
                     "and",
@@ -158,13 +159,13 @@ class Citation:
                         *(Compare("==", self._written_out(wanted.args[a]), ours.args[a]) for a in ours.args),
                     ),
                 )
-                for ours in classes_of(self.spec, function)
-                if ours.name == wanted.name
+                for ours in self.spec.classes.get(name_of(prop.subject), Classes()).stated
+                if ours.name == prop.name
             ]
             if not options or ("Q" in CLASSES[prop.name].args and "Q" not in self.spec.sets):
                 raise self._misfit(f"it assumes `{text(prop)}`, and this spec does not")
             condition = Logic("or", tuple(options))
-            yield every(condition, 0, plus(N, 1)) if self.cited.functions[function] else condition
+            yield every(condition, 0, plus(N, 1)) if isinstance(prop.subject, Element) else condition
 
     def _same_method(self) -> Iterator[Expr]:
         """Its recurrences are ours if they start alike and have the same rule."""

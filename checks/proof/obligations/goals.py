@@ -11,6 +11,7 @@ from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Truth
 from boundcheck.checks.proof.kernel.logic import TRUE, Formula, atoms, conjuncts, met, negation, written
 from boundcheck.checks.proof.kernel.polynomials import TooLargeError, Vec
 from boundcheck.checks.result import Identity, Obligation, Term
+from boundcheck.theorems.classes.resolved import Classes
 from boundcheck.theorems.evaluate import Env
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
@@ -59,7 +60,7 @@ class Setting:
 class Goal:
     def __init__(self, spec: Spec, setting: Setting, statement: Expr, stated: bool) -> None:
         self.statement, self.setting = statement, setting
-        spec = spec if setting.classes else replace(spec, properties=())
+        spec = spec if setting.classes else replace(spec, classes=dict.fromkeys(spec.classes, Classes()))
         self.world = world = Symbolic(spec, setting.least if setting.fixed else None, setting.least)
         self.env: Env = {}
         if setting.first is not None:

@@ -14,7 +14,6 @@ from boundcheck.theorems.syntax.tree import (
     Logic,
     Name,
     children,
-    free_names,
     integer,
     substitute,
 )
@@ -32,11 +31,6 @@ def at(statement: Expr, index: Expr) -> Expr:
 
 def every(statement: Expr, first: int, stop: Expr) -> Expr:
     return Fold("all", statement, "k", integer(first), stop)
-
-
-def whole_run(statement: Expr) -> Expr:
-    """For k = 0..N, if it has a k."""
-    return every(statement, 0, plus(N, 1)) if "k" in free_names(statement) else statement
 
 
 def within_run(statement: Expr, index: Expr, back: int) -> Expr:

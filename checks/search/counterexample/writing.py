@@ -38,6 +38,7 @@ def witness_data(trial: Trial) -> Witness:
     if spec.objective:
         trial.named("x_star")
     answers = {term: reply.answer for term, reply in trial.replies.items() if reply.answer}
+    answers |= {term: chosen.answer for term, chosen in trial.chosen.items() if chosen.answer}
     tables = {
         "params": {name: trial.params[name] for name in spec.params},
         "points": trial.points,

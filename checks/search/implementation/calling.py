@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from boundcheck.checks.arithmetic.floats import length
-from boundcheck.checks.arithmetic.points import Point
 from boundcheck.checks.explicit.answers import Answer, subgradient
-from boundcheck.checks.search.trial.float_run import Reply, Trial
-from boundcheck.theorems.evaluate import Function
+from boundcheck.checks.search.trial.float_run import Chosen, Reply, Trial
+from boundcheck.theorems.oracles import ORACLES, PROJECTION, PROX
+from boundcheck.theorems.oracles.records import Implicit
+from boundcheck.theorems.run import Function, Question
+from boundcheck.theorems.syntax.tree import VECTOR
 
 Implementation = Callable[..., Any]
 
@@ -32,11 +35,12 @@ class ProtocolError(Exception):
 class Oracle:
     """What the implementation sees. It gets copies, and one point always gets one answer."""
 
-    def __init__(self, trial: Trial, differentiated: str, simple: str | None) -> None:
-        self._trial, self._differentiated, self._simple = trial, differentiated, simple
+    def __init__(self, trial: Trial, differentiated: str, asked_of: Mapping[str, str]) -> None:
+        self._trial, self._differentiated, self._asked_of = trial, differentiated, asked_of
         self._planned = [reply for reply in trial.replies.values() if reply.function[0] == differentiated]
         self._answered: dict[tuple[Function, bytes], Any] = {}
         self.replies: list[Reply] = []
+        self.chosen: list[Chosen] = []
         self.precision = 0.0  # the coarsest of the points that it was given
 
     def _read(self, x: Any) -> Any:
@@ -75,24 +79,47 @@ class Oracle:
             if reply.function == function and length(reply.point - point) <= 1e-12 * length(point):
                 return reply.gradient
         f = self._trial.explicit(function)
-        return _at(point, lambda x: subgradient(f, x, Answer())[0])
-
-    def project(self, x: Any) -> Any:
-        return _at(self._read(x), self._trial.instance.feasible.project)
+        return _at(point, lambda: subgradient(f, point.tolist(), Answer())[0])
 
     def prox(self, step: float, x: Any) -> Any:
+        """With no function to take it of, it is the prox of Q, which is the projection."""
         if np.ndim(step) and not np.ndim(x):
             raise ProtocolError("wrong shape", "called `oracle.prox(x, step)`: the step comes first")
-        if self._simple is None:
-            return self.project(x)
-        return self._trial.prox((self._simple, None), float(step), self._read(x), "")
+        return self._ask(PROX, step, x) if PROX.name in self._asked_of else self.project(x)
+
+    def project(self, x: Any) -> Any:
+        return self._ask(PROJECTION, x)
+
+    def __getattr__(self, method: str) -> Callable[..., Any]:
+        """Any other implicit oracle, under the name that its record gives."""
+        for oracle in ORACLES.values():
+            if isinstance(oracle, Implicit) and oracle.method == method:
+                return partial(self._ask, oracle)
+        raise AttributeError(f"the oracle has no `{method}`")
+
+    def _ask(self, oracle: Implicit, *given: Any) -> Any:
+        kinds = [slot.kind for slot in oracle.slots[1:]]
+        if len(given) != len(kinds):
+            raise TypeError(f"`oracle.{oracle.method}` takes {' and '.join(kinds)}")
+        args = [
+            self._read(arg) if kind == VECTOR else float(arg) for kind, arg in zip(kinds, given, strict=True)
+        ]
+        subject = self._asked_of.get(oracle.name, "Q" if oracle.of_set else self._differentiated)
+        question = Question(oracle, (subject, None), tuple(args), "")
+        question.check_defined()
+        planned = (one.point for one in self._trial.chosen.values() if one.answers(question))
+        if (point := next(planned, None)) is None:
+            point = _at(args[kinds.index(VECTOR)], lambda: self._trial.compute(question)[0])
+        if not oracle.unique:
+            self.chosen.append(Chosen(question, point))
+        return point.copy()
 
 
-def _at(point: Any, compute: Callable[[Point], Point]) -> Any:
+def _at(point: Any, compute: Callable[[], Any]) -> Any:
     """NaN where floats overflow or vanish: the oracle's own failure must not be blamed on its caller."""
     if np.isfinite(point).all():
         with suppress(ArithmeticError):
-            return np.array(compute(point.tolist()), float)
+            return np.array(compute(), float)
     return np.full_like(point, np.nan)
 
 

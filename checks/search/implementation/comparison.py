@@ -1,6 +1,7 @@
 """Compares each step of an implementation with the method lines, from its own iterates and answers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,8 +20,8 @@ from boundcheck.checks.search.implementation.calling import (
 )
 from boundcheck.checks.search.trial.attempts import floating
 from boundcheck.checks.search.trial.claims import is_broken, readings
-from boundcheck.checks.search.trial.float_run import Reply, Trial
-from boundcheck.theorems.evaluate import Function
+from boundcheck.checks.search.trial.float_run import Chosen, Reply, Trial
+from boundcheck.theorems.run import Function, Question
 
 _ULPS = 16  # roundings that one step may add up
 _SHAKES = 8  # in opposite pairs, since a clipped step moves one way only
@@ -28,23 +29,25 @@ _SHAKES = 8  # in opposite pairs, since a clipped step moves one way only
 
 @dataclass(frozen=True)
 class Subject:
-    """An implementation, and the functions that `oracle.grad` and `oracle.prox` stand for."""
+    """An implementation, and the functions and sets that its oracle answers for."""
 
     run: Implementation
     differentiated: str
-    simple: str | None
+    asked_of: Mapping[str, str]  # by the name of an implicit oracle
 
 
 class _Replay(Trial):
     """The method lines, with the implementation's iterates as x and the answers that it was given."""
 
-    def __init__(self, trial: Trial, returned: Returned, replies: list[Reply]) -> None:
+    def __init__(self, trial: Trial, returned: Returned, oracle: Oracle) -> None:
         super().__init__(trial.plan, trial.instance)
         self.params = trial.params
         self.known.update({("x", k): x for k, x in enumerate(returned.iterates)})
         self.error = max(_ULPS * returned.precision, ROUNDING)
         self._start = length(returned.iterates[0])
+        self._given = [one for one in oracle.chosen if np.isfinite(one.point).all()]
         # Of questions that repeat at once, one is kept.
+        replies = oracle.replies
         keys = [(reply.function, reply.point.tobytes()) for reply in replies]
         self._asked = [reply for n, reply in enumerate(replies) if not n or keys[n] != keys[n - 1]]
         self._last = 0
@@ -78,6 +81,25 @@ class _Replay(Trial):
     ) -> Any:
         return self.grad(function, point, at, term)
 
+    def _choose(self, question: Question) -> Chosen:
+        """An answer that the implementation was given, if up to rounding it answers this question too."""
+        oracle, fitting, largest = question.oracle, [], 0.0
+        for position, (asked, point, _) in enumerate(self._given):
+            if asked.oracle is oracle and asked.subject == question.subject:
+                theirs, ours = (oracle.sample(point, *one.args).element for one in (asked, question))
+                largest, gap = max(largest, length(theirs)), length(theirs - ours)
+                reach = 4 * self.error * (position + 1)
+                # A positive multiple of a normal is a normal.
+                parallel = (
+                    oracle.of_set
+                    and theirs.any()
+                    and ours.any()
+                    and (length(theirs / length(theirs) - ours / length(ours)) <= reach)
+                )
+                if parallel or gap <= reach * largest:
+                    fitting.append((not parallel, gap, position))
+        return Chosen(question, self._given[min(fitting)[-1]].point) if fitting else super()._choose(question)
+
     def expected(self, k: int) -> Any:
         sequence = self.spec.sequences["x"]
         assert sequence.rule is not None
@@ -107,7 +129,7 @@ class _Replay(Trial):
 
 def compare(subject: Subject, trial: Trial) -> Mismatch | None:
     """The mismatch has no `instance` yet, and its message continues "the implementation ..."."""
-    oracle = Oracle(trial, subject.differentiated, subject.simple)
+    oracle = Oracle(trial, subject.differentiated, subject.asked_of)
     planned = trial.iterates()
     try:
         returned = call(subject.run, oracle, planned[0], trial.horizon, arguments(subject.run, trial))
@@ -116,7 +138,7 @@ def compare(subject: Subject, trial: Trial) -> Mismatch | None:
             return None
         return Mismatch(error.cause, "", message=str(error))
     with floating():
-        replay = _Replay(trial, returned, oracle.replies)
+        replay = _Replay(trial, returned, oracle)
         mismatch = _first_departure(replay, returned, planned[0], oracle)
         if mismatch and mismatch.cause != "not finite":
             return replace(mismatch, bound_broke=replay.bound_broke())

@@ -13,6 +13,7 @@ from boundcheck.checks.search.instances.search_plan import Plan, plan_for
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.methods import REGISTRY
 from boundcheck.theorems.errors import Place, SpecError, suggestion
+from boundcheck.theorems.oracles import PROJECTION, implicit_calls
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import Call, Fold, name_of, walk
 
@@ -28,21 +29,30 @@ def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | 
             raise SpecError(place, f"no method is registered as `{spec.implementation}`{fix}")
         implementation = REGISTRY[spec.implementation]
     nodes = [node for line in spec.method for node in walk(line.right)]
-    differentiated, simple = (
-        sorted({name_of(node.args[0]) for node in nodes if isinstance(node, Call) and node.name == name})
-        for name in ("grad", "prox")
-    )
+    differentiated = sorted({name_of(n.args[0]) for n in nodes if isinstance(n, Call) and n.name == "grad"})
+    calls = set(implicit_calls(line.right for line in spec.method))
+    projected = {name for oracle, name in calls if oracle is PROJECTION}
+    if len(projected) > 1 or "X_star" in projected:  # `oracle.project` is then the projection on Q
+        calls -= {(PROJECTION, name) for name in projected}
+    asked_of = {oracle.name: name for oracle, name in calls}
+    functions = differentiated + sorted(name for oracle, name in calls if not oracle.of_set)
     if "x" not in spec.sequences or spec.sequences["x"].rule is None:
         raise SpecError(
             place, "an implementation is compared with a line `x[k+1] = ...`, and this spec has none"
         )
-    if len(differentiated) > 1 or len(simple) > 1 or not differentiated + simple:
+    if len(differentiated) > 1 or not functions:
         raise SpecError(
             place, "to check an implementation, the method must take `grad` or `prox` of one function"
         )
+    for oracle, name in sorted(calls, key=lambda call: (call[0].name, call[1])):
+        if asked_of[oracle.name] != name:
+            subject = "set" if oracle.of_set else "function"
+            raise SpecError(
+                place, f"to check an implementation, the method must take `{oracle.name}` of one {subject}"
+            )
     if any(isinstance(node, Fold) and node.op == "span" for node in nodes):
         raise SpecError(place, "`span` leaves the steps open, so no implementation can be compared with them")
-    return Subject(implementation, (differentiated + simple)[0], simple[0] if simple else None)
+    return Subject(implementation, functions[0], asked_of)
 
 
 class Auditor:

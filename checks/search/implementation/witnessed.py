@@ -13,7 +13,7 @@ from boundcheck.checks.search.instances.instance import Instance
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.float_run import Reply, Trial
 from boundcheck.checks.witness.explicit_model import ExplicitModel
-from boundcheck.theorems.evaluate import Function
+from boundcheck.theorems.run import Function
 
 
 def _floats(value: Any) -> Any:

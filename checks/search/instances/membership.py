@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from boundcheck.checks.arithmetic.points import UnknownError
+from boundcheck.checks.explicit.answers import Answer, closed_form
 from boundcheck.checks.explicit.constants import Setting, constant
 from boundcheck.checks.explicit.formulas import Bowl
 from boundcheck.checks.explicit.minimisers import minimisers
@@ -11,15 +12,16 @@ from boundcheck.checks.explicit.regions import Box, Region
 from boundcheck.checks.parameters.conditions import Condition
 from boundcheck.checks.search.instances.families import FAMILIES, Family, ScaledDraws
 from boundcheck.checks.search.instances.recipes import Draws, Recipe
+from boundcheck.theorems.oracles import implicit_calls, is_inexact
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import (
+    VECTOR,
     Call,
     Compare,
     Expr,
     Name,
     Num,
     free_names,
-    is_inexact,
     name_of,
     walk,
 )
@@ -86,13 +88,15 @@ def _suits(spec: Spec, name: str, f: Bowl, nodes: list[Expr], tests: list[tuple[
     ones = [1.0] * len(f.centre)
     region = Box([-1.0] * len(ones), ones) if "Q" in spec.sets else Region()
     setting = Setting(f, region, spec.objective == (name,))
-    asked = [node for node in nodes if isinstance(node, Call) and node.name in ("grad", "prox")]
-    asked = [node for node in asked if name_of(node.args[0]) == name]
-    if not (f.convex_inside and f.least_chord) and any(map(is_inexact, asked)):
+    inexact = [node for node in nodes if isinstance(node, Call) and is_inexact(node)]
+    if not (f.convex_inside and f.least_chord) and any(name_of(node.args[0]) == name for node in inexact):
         return False
     try:
-        if any(node.name == "prox" for node in asked):
-            f.prox(1.0, ones)
+        for oracle, subject in dict.fromkeys(implicit_calls(spec.expressions())):
+            if subject == name:
+                closed_form(
+                    oracle, f, [ones if s.kind == VECTOR else 1.0 for s in oracle.slots[1:]], Answer()
+                )
         if spec.objective == (name,) and any("X_star" in free_names(expr) for expr in spec.expressions()):
             minimisers([(f, None)], region, f.centre)
         return all(constant(known, setting, lambda _: 1e-6) > 0 or not needed for known, needed in tests)

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from boundcheck.checks.parameters.conditions import Condition, conditions_of
-from boundcheck.checks.parameters.exact_values import Rough
-from boundcheck.checks.parameters.fitting import Fitter
+from boundcheck.checks.parameters.fitting import Adjustable, Fitter
 from boundcheck.checks.search.instances.membership import Candidate, candidates
 from boundcheck.checks.search.instances.units import Units, is_number
 from boundcheck.theorems import limits
@@ -105,7 +104,7 @@ def _horizons(spec: Spec, conditions: list[Condition], effort: str) -> tuple[int
 
     def allowed(horizon: int) -> bool:
         try:
-            return all(Rough(spec, horizon).holds(statement, {}) for statement in own)
+            return all(Adjustable(spec, horizon).holds(statement, {}) for statement in own)
         except ArithmeticError:
             return False
 

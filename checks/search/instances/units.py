@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from functools import reduce
 
+from boundcheck.theorems.classes import CONSTANT_UNITS
+from boundcheck.theorems.oracles import ORACLES
+from boundcheck.theorems.oracles.records import SLOPE
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.sizes import constant_value
 from boundcheck.theorems.syntax.tree import (
@@ -23,19 +26,15 @@ from boundcheck.theorems.syntax.tree import (
 
 Unit = dict[str, float]  # the exponent of each name whose unit is still open, and of the two below
 LENGTH, HEIGHT = "<length>", "<height>"  # of points, and of the values of functions
-# The known constants of a function are a height over this power of a length. The others are pure numbers.
-_PER_LENGTH = {
-    "sharpness_defect": 0,
-    **dict.fromkeys(("slope", "slope_on_set", "sharpness"), 1),
-    **dict.fromkeys(("least_curvature", "smoothness", "gradient_dominance"), 2),
-    **dict.fromkeys(("least_curvature_at_minimum", "greatest_curvature_at_minimum"), 2),
-    "hessian_slope": 3,
-}
 
 
 def _product(a: Unit, b: Unit, power: float = 1.0) -> Unit:
     exponents = {name: a.get(name, 0) + power * b.get(name, 0) for name in a | b}
     return {name: exponent for name, exponent in exponents.items() if abs(exponent) > 1e-9}
+
+
+def _unit_of(powers: tuple[int, int]) -> Unit:
+    return {name: power for name, power in ((HEIGHT, powers[1]), (LENGTH, powers[0])) if power}
 
 
 def is_number(expr: Expr) -> bool:
@@ -114,14 +113,8 @@ class Units:
 
     def _call(self, expr: Call, indices: frozenset[str]) -> Unit | None:
         length: Unit = {LENGTH: 1}
-        height: Unit = {HEIGHT: 1}
-        slope = _product(height, length, -1)
         units = [self._unit(arg, indices) for arg in expr.args]
         signatures: dict[str, tuple[list[Unit | None], Unit | None]] = {
-            "value": ([None, length], height),
-            "grad": ([None, length, height], slope),
-            "proj": ([None, length], length),
-            "prox": ([None, _product(length, slope, -1), length], length),
             "dist": ([length], length),
             "log": ([{}], {}),
             "exp": ([{}], {}),
@@ -131,12 +124,17 @@ class Units:
         match expr:
             case Call("constant", (Name(name), *_)):
                 # The one argument that a constant may have is a sharpness.
-                self._alike_units([slope, *units[2:]])
-                return _product(height, length, -_PER_LENGTH[name]) if name in _PER_LENGTH else {}
+                self._alike_units([_unit_of(SLOPE), *units[2:]])
+                return _unit_of(CONSTANT_UNITS.get(name, (0, 0)))
             case Call("dot"):
                 return _product(units[0] or {}, units[1] or {})
             case Call("sqrt"):
                 return _product({}, units[0] or {}, 0.5)
+            case Call(name) if name in ORACLES:
+                for slot, unit in zip(ORACLES[name].slots, units, strict=False):
+                    self._alike_units([_unit_of(slot.unit) if slot.unit else None, unit])
+                powers = ORACLES[name].answer.unit
+                return _unit_of(powers) if powers else None
             case Call(name) if name in signatures:
                 for pair in zip(signatures[name][0], units, strict=False):
                     self._alike_units(list(pair))

@@ -10,7 +10,6 @@ from boundcheck.checks.explicit.constants import Setting, sharpness
 from boundcheck.checks.explicit.formulas import Bowl
 from boundcheck.checks.search.trial.attempts import Outcome, floating
 from boundcheck.checks.search.trial.float_run import Trial
-from boundcheck.theorems.loading.resolving import stated
 from boundcheck.theorems.syntax.tree import name_of
 
 
@@ -53,10 +52,10 @@ def _climbs(trial: Trial) -> bool:
 
 def _of_classes(trial: Trial) -> Iterator[str]:
     """Whether the run used the room that the wider classes add."""
-    for prop in trial.spec.properties:
-        if prop.name in ("weakly_quasiconvex", "sharp/relaxed"):
-            args = {name: trial.value(arg, {}) for name, arg in stated(prop).args.items()}
-            setting = Setting(trial.explicit((name_of(prop.function), None)), trial.instance.feasible, True)
+    for assumed in trial.spec.assumed:
+        if (prop := assumed.line).name in ("weakly_quasiconvex", "sharp/relaxed"):
+            args = {name: trial.value(arg, {}) for name, arg in assumed.args.items()}
+            setting = Setting(trial.explicit((name_of(prop.subject), None)), trial.instance.feasible, True)
             if args.get("beta", 1) < 1 and not setting.function.convex:
                 yield "not convex, with β below 1"
             if "f_bar" in args and args["f_bar"] > trial.named("f_star"):

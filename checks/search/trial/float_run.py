@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boundcheck.checks.arithmetic.floats import ROUNDING, length
-from boundcheck.checks.explicit.answers import Answer, inexact_subgradient, subgradient
-from boundcheck.checks.explicit.constants import Setting, constant
+from boundcheck.checks.explicit.answers import Answer, closed_form, inexact_subgradient, subgradient
+from boundcheck.checks.explicit.constants import Setting, constant, set_constant
 from boundcheck.checks.explicit.formulas import Explicit
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.parameters.fitting import Adjustable
 from boundcheck.checks.search.instances.instance import Instance
 from boundcheck.checks.search.instances.search_plan import Plan
-from boundcheck.theorems.evaluate import Env, Function, OutsideError, UndefinedError
+from boundcheck.theorems.evaluate import Env, OutsideError, UndefinedError
+from boundcheck.theorems.oracles import PROJECTION
+from boundcheck.theorems.run import Function, Question
 from boundcheck.theorems.syntax.tree import Binary, Call, Element, Expr, Name, Num, integer, is_index
 
 _CANCELLED = 1e-13  # a sum this much smaller than its terms would be 0 in exact arithmetic, or is noise
@@ -36,12 +38,27 @@ class Reply(NamedTuple):
     spent: float = 0.0  # the share of δ that it used
 
 
+class Chosen(NamedTuple):
+    """What an implicit oracle said to a question that may have several answers."""
+
+    question: Question
+    point: Any
+    answer: Answer | None = None  # None where it had no choice
+
+    def answers(self, question: Question) -> bool:
+        """Whether that is this question, to the last digit."""
+        asked = self.question
+        same = asked.oracle is question.oracle and asked.subject == question.subject
+        return same and all(map(np.array_equal, asked.args, question.args))
+
+
 class Trial(Adjustable):
     def __init__(self, plan: Plan, instance: Instance) -> None:
         super().__init__(plan.spec, instance.horizon, instance.dimension)
         self.plan, self.instance = plan, instance
         self.points: dict[str, Any] = {}
         self.replies: dict[str, Reply] = {}
+        self.chosen: dict[str, Chosen] = {}
         self.spans: dict[str, list[float]] = {}
         self.projected = False  # a projection on Q moved its point
         self._values: dict[tuple[Function, bytes], float] = {}
@@ -51,6 +68,7 @@ class Trial(Adjustable):
     def restart(self) -> None:
         super().restart()
         self.replies.clear()
+        self.chosen.clear()
         self.projected = False
 
     @contextmanager
@@ -59,13 +77,13 @@ class Trial(Adjustable):
 
         What was computed before stays as it is, and what is computed meanwhile is forgotten.
         """
-        kept = self.known, self._partial, self._reached, self.replies
+        kept = self.known, self._partial, self._reached, self.replies, self.chosen
         self.known, self._reached, self.replies = dict(self.known), dict(self._reached), dict(self.replies)
-        self._partial, self._shake = {}, (random.Random(seed), amount)
+        self.chosen, self._partial, self._shake = dict(self.chosen), {}, (random.Random(seed), amount)
         try:
             yield
         finally:
-            self.known, self._partial, self._reached, self.replies = kept
+            self.known, self._partial, self._reached, self.replies, self.chosen = kept
             self._shake = None
 
     def value(self, expr: Expr, env: Env) -> Any:
@@ -91,9 +109,11 @@ class Trial(Adjustable):
         return found + amount * size * np.array([rng.uniform(-1, 1) for _ in found])
 
     def _constant(self, expr: Call, env: Env) -> float:
-        name, function, *hidden = expr.args
+        name, subject, *hidden = expr.args
         assert isinstance(name, Name)
-        which, arguments = self.function(function, env), [self.value(arg, env) for arg in hidden]
+        which, arguments = self.function(subject, env), [self.value(arg, env) for arg in hidden]
+        if which[0] in self.instance.sets:
+            return float(set_constant(name.id, self.instance.sets[which[0]]))
         f = self.explicit(which)
         if (key := (name.id, id(f), *arguments)) not in self._constants:
             setting = Setting(f, self.instance.feasible, self.spec.objective == (which[0],))
@@ -168,16 +188,34 @@ class Trial(Adjustable):
             )
         return self.replies[term].gradient
 
-    def project(self, target: str, point: Any, term: str) -> Any:
-        x = point.tolist()
-        nearest = self.region(target).project(x)
-        self.projected |= target == "Q" and nearest != x
-        return np.array(nearest, float)
+    def answer(self, question: Question) -> Any:
+        question.check_defined()
+        if question.oracle.unique:
+            point = self.compute(question)[0]
+            if question.oracle is PROJECTION and question.subject[0] == "Q":
+                self.projected |= point.tolist() != question.args[0].tolist()
+            return point
+        # As with a subgradient, shaking must not change the answer: it may jump with its question.
+        known = self.chosen.get(question.term)
+        if known is None or (self._shake is None and not known.answers(question)):
+            self.chosen[question.term] = self._choose(question)
+        return self.chosen[question.term].point
 
-    def prox(self, function: Function, step: float, point: Any, term: str) -> Any:
-        if step <= 0:
-            raise UndefinedError("the step of a prox is not positive")
-        return np.array(self.explicit(function).prox(step, point.tolist()), float)
+    def _choose(self, question: Question) -> Chosen:
+        point, free = self.compute(question)
+        answer = Answer(self.instance.lean(question.term)) if free else None
+        return Chosen(question, self.compute(question, answer)[0] if answer else point, answer)
+
+    def compute(self, question: Question, answer: Answer | None = None) -> tuple[Any, bool]:
+        """The closed form, and whether there was a choice. A spec's Q is the whole space if it has none."""
+        oracle, name = question.oracle, question.subject[0]
+        if not oracle.of_set:
+            subject: Explicit | Region = self.explicit(question.subject)
+        else:
+            subject = self.instance.feasible if name == "Q" else self.region(name)
+        args = [arg.tolist() if isinstance(arg, np.ndarray) else arg for arg in question.args]
+        point, free = closed_form(oracle, subject, args, answer or Answer())
+        return np.array(point, float), free
 
     def contains(self, target: str, point: Any, at: str) -> bool:
         nearest = np.array(self.region(target).project(point.tolist()), float)
