@@ -7,8 +7,9 @@ undefined, so each one carries its `conditions`: those under which it is what th
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from math import lcm
+from functools import cached_property
+from itertools import compress
+from math import lcm, log2
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -16,10 +17,12 @@ from flint import fmpq, fmpq_mpoly_ctx
 CAPACITY = 512
 _MOST_TERMS = 20_000
 _MOST_DIGITS, _HIGHEST_POWER = 2_000, 10_000
+_MOST_BITS = int(_MOST_DIGITS * log2(10))
 _RING = fmpq_mpoly_ctx.get(("v", CAPACITY), "lex")
 _GENERATORS = _RING.gens()
 
 Monomial = tuple[tuple[int, int], ...]  # (symbol, exponent), in order
+Terms = list[tuple[Monomial, Fraction]]
 Scope = frozenset[int]  # the loop positions that something depends on
 Conditions = frozenset[Any]  # of formulas
 NOTHING: frozenset[Any] = frozenset()
@@ -51,15 +54,12 @@ class Table:
         self._factor_ids: dict[str, int] = {}
         self._numbers: dict[Fraction | int, Scalar] = {}
         self._monomials: dict[Monomial, Scalar] = {}
-        self._written: dict[int, tuple[Any, str]] = {}
+        self._terms: dict[int, tuple[Any, Terms]] = {}
 
-    def written(self, num: Any) -> str:
-        """python-flint 0.9 is slow to print in so large a ring, and leaks 4 kB each time."""
-        if num.is_constant():
-            return str(num.leading_coefficient())
-        if id(num) not in self._written:
-            self._written[id(num)] = num, str(num)  # holding num keeps its id in use
-        return self._written[id(num)][1]
+    def terms(self, num: Any) -> Terms:
+        if id(num) not in self._terms:
+            self._terms[id(num)] = num, _terms_of(num, len(self.symbols))  # holding num keeps its id in use
+        return self._terms[id(num)][1]
 
     def number(self, value: Fraction | int) -> "Scalar":
         if value not in self._numbers:
@@ -102,23 +102,15 @@ class Table:
             used = sorted(value.numerator.symbols)
             if not used:
                 return value.terms[0][1], {}
-            ring = fmpq_mpoly_ctx.get(("v", len(used)), "lex")  # factoring is slow among many variables
-            small = {
-                tuple(dict(monomial).get(symbol, 0) for symbol in used): fmpq(c.numerator, c.denominator)
-                for monomial, c in value.terms
-            }
-            content, parts = ring.from_dict(small).factor()
+            content, parts = _narrowed(value.num, used).factor()  # which is slow among many variables
             powers = {}
             for part, power in parts:
-                factor = self.polynomial(
-                    (tuple((s, int(e)) for s, e in zip(used, exponents, strict=True) if e), Fraction(str(c)))
-                    for exponents, c in part.terms()
-                )
+                factor = self.polynomial(_read(part, used))
                 if factor.written not in self._factor_ids:
                     self._factor_ids[factor.written] = len(self.factors)
                     self.factors.append(factor)
                 powers[self._factor_ids[factor.written]] = int(power)
-            self._factored[value.written] = Fraction(str(content)), powers
+            self._factored[value.written] = _fraction(content), powers
         return self._factored[value.written]
 
 
@@ -204,18 +196,17 @@ class Scalar:
 
     @cached_property
     def written(self) -> str:
-        return self.table.written(self.num)
+        """The numerator as text: equal polynomials, and only they, have the same."""
+        return spelled(self.terms)
 
     @cached_property
     def key(self) -> Hashable:
         return self.written, tuple(sorted(self.den.items()))
 
     @cached_property
-    def terms(self) -> list[tuple[Monomial, Fraction]]:
-        """Of the numerator. Reading its text is ten times as fast as asking for dense exponents."""
-        return (
-            [] if self.is_zero else [_read(term) for term in self.written.replace(" - ", " + -").split(" + ")]
-        )
+    def terms(self) -> Terms:
+        """Of the numerator."""
+        return self.table.terms(self.num)
 
     @cached_property
     def symbols(self) -> frozenset[int]:
@@ -337,21 +328,51 @@ class Vec:
         return _summed(parts)
 
 
-@lru_cache(maxsize=20_000)
-def _read(term: str) -> tuple[Monomial, Fraction]:
-    """A term as FLINT writes it, such as -3/2*v0^2*v5."""
-    coefficient, monomial = Fraction(-1 if term[0] == "-" else 1), []
-    for part in term.lstrip("-").split("*"):
-        if len(part) > _MOST_DIGITS or int(part.partition("^")[2] or 1) > _HIGHEST_POWER:
-            raise TooLargeError(
-                f"a number has more than {_MOST_DIGITS} digits, or an exponent is above {_HIGHEST_POWER}"
-            )
-        if part[0] == "v":
-            symbol, _, exponent = part[1:].partition("^")
-            monomial.append((int(symbol), int(exponent or 1)))
-        else:
-            coefficient *= Fraction(part)
-    return tuple(monomial), coefficient
+def _terms_of(num: Any, symbols: int) -> Terms:
+    """Polynomials are never printed: python-flint 0.9 leaks memory each time that it prints one."""
+    if num.is_constant():
+        return [((), _fraction(coefficient)) for coefficient in num.coeffs()]
+    degrees = num.degrees()
+    used = list(compress(range(symbols), degrees))
+    if max(degrees[symbol] for symbol in used) > _HIGHEST_POWER:
+        raise TooLargeError(f"an exponent is above {_HIGHEST_POWER}")
+    if len(num) == 1:
+        return [
+            (tuple((symbol, int(degrees[symbol])) for symbol in used), _fraction(num.leading_coefficient()))
+        ]
+    return _read(_narrowed(num, used), used)
+
+
+def _narrowed(num: Any, used: list[int]) -> Any:
+    """In a ring of only these symbols. FLINT gives each term an exponent for every symbol of its ring."""
+    ring = fmpq_mpoly_ctx.get(("v", len(used)), "lex")
+    return num.project_to_context(ring, {symbol: place for place, symbol in enumerate(used)})
+
+
+def _read(narrow: Any, used: list[int]) -> Terms:
+    return [
+        (tuple((s, int(e)) for s, e in compress(zip(used, exponents, strict=True), exponents)), _fraction(c))
+        for exponents, c in narrow.terms()
+    ]
+
+
+def _fraction(number: Any) -> Fraction:
+    if number.height_bits() > _MOST_BITS:
+        raise TooLargeError(f"a number has more than {_MOST_DIGITS} digits")
+    return Fraction(int(number.p), int(number.q))
+
+
+def spelled(terms: Terms) -> str:
+    """Such as -3/2*v0^2*v5 + 1."""
+
+    def term(monomial: Monomial, coefficient: Fraction) -> str:
+        powers = "*".join(f"v{s}" if e == 1 else f"v{s}^{e}" for s, e in monomial)
+        number = str(coefficient)
+        return (
+            number if not powers else number[:-1] + powers if number in ("1", "-1") else f"{number}*{powers}"
+        )
+
+    return _summed([term(*one) for one in terms])
 
 
 def bracketed(value: Scalar) -> str:
