@@ -1,1 +1,3 @@
-"""The proof checker. Only `finding` searches; what it finds is accepted by `identity` and `smt` alone."""
+"""The proof checker. `obligations` says what must be shown, `facts` what may be used, and `kernel` whether
+it was. Only `finding` searches, and none of those three imports it.
+"""

@@ -3,13 +3,12 @@
 from fractions import Fraction
 from itertools import product
 
-import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boundcheck.checks.proof.kernel import smt
-from boundcheck.checks.proof.kernel.identity import FalseIdentityError, accept
+from boundcheck.checks.proof.kernel.identity import WeightedSum, adds_up, lemma
 from boundcheck.checks.proof.kernel.indices import contradictory
 from boundcheck.checks.proof.kernel.knowledge import Knowledge
 from boundcheck.checks.proof.kernel.logic import atom, negation
@@ -82,19 +81,17 @@ def test_weighted_inequalities_must_add_up_exactly():
     knowledge, symbols = unknowns()
     a, _, c = symbols.values()
     terms = [(c.inverse(), atom(a * c - 1))]
-    assert accept(knowledge, terms, a - c.inverse(), {}).total.key == (a - c.inverse()).key
-    with pytest.raises(FalseIdentityError):
-        accept(knowledge, terms, a - c.inverse() + Fraction(1, 10**50), {})
+    assert adds_up(knowledge, WeightedSum(terms, a - c.inverse()))
+    assert not adds_up(knowledge, WeightedSum(terms, a - c.inverse() + Fraction(1, 10**50)))
 
 
 def test_a_lemma_with_a_negative_weight_gives_nothing():
     knowledge, symbols = unknowns()
     a, one = symbols["a"], knowledge.table.number(1)
     for weight, status in ((one, "unsat"), (-one, "sat")):
-        lemma = accept(knowledge, [(weight, atom(a))], a * weight, {})
+        follows = lemma(knowledge, WeightedSum([(weight, atom(a))], a * weight))
         assert (
-            smt.solve([atom(a), lemma.formula, negation(atom(a * weight))], lambda _: True, 1000).status
-            == status
+            smt.solve([atom(a), follows, negation(atom(a * weight))], lambda _: True, 1000).status == status
         )
 
 

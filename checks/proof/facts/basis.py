@@ -1,8 +1,8 @@
 """The orthonormal sequence `basis(i)`."""
 
 from boundcheck.checks.proof.facts.sums import Summed, Sums
-from boundcheck.checks.proof.kernel.knowledge import Knowledge, compatible, requiring
-from boundcheck.checks.proof.kernel.logic import implies, negation
+from boundcheck.checks.proof.kernel.knowledge import Knowledge, Truth, compatible, requiring, rule
+from boundcheck.checks.proof.kernel.logic import both, implies, negation
 from boundcheck.checks.proof.kernel.polynomials import Scalar, Vec
 
 _RULE = "orthonormal basis"
@@ -22,16 +22,15 @@ class Basis:
         knowledge = self.knowledge
         for (first, second), product in list(knowledge.gram.items()):
             if first in self._indices and second in self._indices and knowledge.first(_RULE, first, second):
-                same = knowledge.is_zero(self._indices[first] - self._indices[second])
-                knowledge.state(_RULE, implies(same, knowledge.is_zero(product - 1)))
-                knowledge.state(_RULE, implies(negation(same), knowledge.is_zero(product)))
+                apart = self._indices[first] - self._indices[second]
+                knowledge.state(_product_of_members, product=product, apart=apart)
         for summed in list(self.sums.vectors):
             if len(summed.body.parts) == 1 and (atom := min(summed.body.parts)) in self._indices:
                 shift = self._indices[atom] - summed.position.offset.numerator
                 if summed.position.symbol not in shift.scope:
-                    self._pick(summed, shift)
+                    self._compare(summed, shift)
 
-    def _pick(self, summed: Summed, shift: Scalar) -> None:
+    def _compare(self, summed: Summed, shift: Scalar) -> None:
         """At most one term of a sum of different members is not orthogonal to a given member."""
         knowledge, loop = self.knowledge, summed.loop
         for other in self.sums.partners(summed.value):
@@ -47,13 +46,28 @@ class Basis:
                 term = loop.term(at)
                 if term.parts.keys() - other.parts.keys():
                     continue
-                gap = (whole - sum(term.parts.values(), whole * 0)).provided(term.conditions)
-                knowledge.state(
-                    _RULE, implies(inside.formula, knowledge.is_zero(gap)), gap.conditions, inside.conditions
-                )
-                knowledge.state(
-                    _RULE,
-                    implies(negation(inside.formula), knowledge.is_zero(whole)),
-                    whole.conditions,
-                    inside.conditions,
-                )
+                picked = sum(term.parts.values(), whole * 0).provided(term.conditions)
+                knowledge.state(_pick, product=whole, picked=picked, inside=inside)
+                knowledge.state(_miss, product=whole, inside=inside)
+
+
+@rule(_RULE)
+def _product_of_members(knowledge: Knowledge, product: Scalar, apart: Scalar) -> Truth:
+    """`apart` is the difference of their indices."""
+    same = knowledge.is_zero(apart)
+    return Truth(
+        both(
+            implies(same, knowledge.is_zero(product - 1)), implies(negation(same), knowledge.is_zero(product))
+        )
+    )
+
+
+@rule(_RULE)
+def _pick(knowledge: Knowledge, product: Scalar, picked: Scalar, inside: Truth) -> Truth:
+    """A sum of different members, times a member that is `inside` it, gives the coefficient of that one."""
+    return knowledge.equals_zero((product - picked).provided(inside.conditions)).given(inside.formula)
+
+
+@rule(_RULE)
+def _miss(knowledge: Knowledge, product: Scalar, inside: Truth) -> Truth:
+    return knowledge.equals_zero(product.provided(inside.conditions)).given(negation(inside.formula))

@@ -6,10 +6,10 @@ from typing import Any
 
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.function_values import Function, Oracles, Point
-from boundcheck.checks.proof.kernel.knowledge import Asked, Truth, compatible
-from boundcheck.checks.proof.kernel.logic import both, implies
-from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar
-from boundcheck.theorems.classes.records import DIFFERENTIABLE, Rule
+from boundcheck.checks.proof.kernel.knowledge import Asked, Knowledge, Rule, Truth, compatible
+from boundcheck.checks.proof.kernel.logic import TRUE, both
+from boundcheck.checks.proof.kernel.polynomials import Scalar
+from boundcheck.theorems.classes.records import DIFFERENTIABLE
 from boundcheck.theorems.classes.resolved import TypedRule
 from boundcheck.theorems.evaluate import Env
 from boundcheck.theorems.syntax.tree import Expr
@@ -38,7 +38,7 @@ class ClassRules:
                 if steep and not point.gradients:
                     self.oracles.gradient(function, point.vector, Asked("any"))
             for number, typed in enumerate(self.spec.classes[function.name].rules):
-                if self._is_in_force(typed.rule, function.name):
+                if self._is_in_force(typed, function.name):
                     values = {
                         name: self.value(arg, {"k": function.index}) for name, arg in typed.args.items()
                     }
@@ -48,10 +48,11 @@ class ClassRules:
                             self._state(typed, (str(function), number), function, named, values)
         for target in self.spec.sets:
             for number, typed in enumerate(self.spec.classes[target].rules):
-                if self._is_in_force(typed.rule, target):
+                if self._is_in_force(typed, target):
                     self._state_of_set(typed, (target, number), tier)
 
-    def _is_in_force(self, rule: Rule, subject: str) -> bool:
+    def _is_in_force(self, typed: TypedRule, subject: str) -> bool:
+        rule = typed.rule
         if rule.on_request or rule.name in self.knowledge.without:
             return False
         return not rule.unconstrained or self.spec.is_unconstrained_objective(subject)
@@ -64,11 +65,17 @@ class ClassRules:
             if compatible(*(v.scope for v in vectors)) and self.knowledge.first(
                 key, *(v.key for v in vectors)
             ):
-                env = values | dict(zip(typed.points, vectors, strict=True))
-                conditions = NOTHING.union(*(known.conditions for known in env.values()))
-                inside = both(*(formula for _, formula in chosen))
-                truth = self.truth(typed.statement, env)
-                self.knowledge.state(typed.rule.name, implies(inside, truth.if_defined), conditions)
+                points: dict[str, Any] = dict(zip(typed.points, vectors, strict=True))
+                inside = Truth(both(*(formula for _, formula in chosen)))
+                self.knowledge.state(self._rule(typed), subject=key[0], applies=inside, **values, **points)
+
+    def _rule(self, typed: TypedRule) -> Rule:
+        def says(knowledge: Knowledge, subject: Function | str, applies: Truth, **terms: Any) -> Truth:
+            """It `applies` to a loss within the run, or to points within a set."""
+            conditions = applies.conditions.union(*(term.conditions for term in terms.values()))
+            return Truth(self.truth(typed.over_samples, terms).if_defined, conditions).given(applies.formula)
+
+        return Rule(typed.rule.name, says)
 
     def _worth_stating(
         self, typed: TypedRule, points: Mapping[str, Point], function: Function, tier: int
@@ -98,15 +105,17 @@ class ClassRules:
         env: dict[str, Any] = dict(values)
         for name, point in points.items():
             env[name], env["f" + name] = point.vector, point.value
-        conditions = function.conditions.union(*(known.conditions for known in env.values()))
         sloped = typed.sloped
         for gradients in product(*(points[name].gradients.values() for name in sloped)):
             at = [point.vector.key for point in points.values()]
             if self.knowledge.first(key, *at, *(gradient.key for gradient in gradients)):
-                env = env | {"g" + name: gradient for name, gradient in zip(sloped, gradients, strict=True)}
-                truth = self.truth(typed.over_samples, env)
+                slopes = {"g" + name: gradient for name, gradient in zip(sloped, gradients, strict=True)}
                 reasons = (points[p].reasons.get(one.key) for p, one in zip(sloped, gradients, strict=True))
-                name = ", with ".join([typed.rule.name, *sorted({reason for reason in reasons if reason})])
                 self.knowledge.state(
-                    name, truth.if_defined, conditions, *(one.conditions for one in gradients)
+                    self._rule(typed),
+                    subject=function,
+                    applies=Truth(TRUE, function.conditions),
+                    rests_on=sorted({reason for reason in reasons if reason}),
+                    **env,
+                    **slopes,
                 )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from boundcheck.checks.proof.facts.folds import Folds
 from boundcheck.checks.proof.facts.sums import Summed
-from boundcheck.checks.proof.kernel.knowledge import Knowledge, Truth, compatible, labelled
+from boundcheck.checks.proof.kernel.knowledge import Knowledge, Rule, Truth, compatible, labelled, rule
 from boundcheck.checks.proof.kernel.logic import FALSE, TRUE, Formula, both, implies
-from boundcheck.checks.proof.kernel.polynomials import Vec
+from boundcheck.checks.proof.kernel.polynomials import Scalar, Vec
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,12 @@ class Sets:
             for member, inside in list(self.points[normal.target].values()):
                 wanted = compatible(scope, member.scope) and (tier or not scope | member.scope)
                 if wanted and knowledge.first("normal", number, member.key):
-                    gap = knowledge.dot(normal.vector, normal.foot - member)
-                    label = labelled(f"dot({normal.vector}, {normal.foot - member})".__str__)
                     knowledge.state(
-                        normal.rule, implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+                        Rule(normal.rule, _normal),
+                        normal=normal.vector,
+                        foot=normal.foot,
+                        point=member,
+                        inside=inside,
                     )
         for target, points in self.points.items():
             for point, inside in list(points.values()):
@@ -70,8 +72,9 @@ class Sets:
     def _combine(self, target: str, point: Vec, inside: Formula) -> None:
         knowledge, weights = self.knowledge, point.parts
         if len(weights) > 1 and sum(weights.values(), knowledge.table.number(-1)).is_zero:
-            premise = both(*(self._part_of(target, knowledge.table.unit(a) * w) for a, w in weights.items()))
-            knowledge.state("convex combination", implies(premise, inside), point.conditions)
+            members = both(*(self._part_of(target, knowledge.table.unit(a) * w) for a, w in weights.items()))
+            mass = knowledge.table.number(1).provided(point.conditions)
+            knowledge.state(_convex_combination, weighted_members=members, mass=mass, inside=inside)
 
     def _part_of(self, target: str, term: Vec) -> Formula:
         """That `term` is a member of the set times a weight that is not negative."""
@@ -100,11 +103,18 @@ class Sets:
             lambda term: self._part_of(target, term * scale),
             f"every term is a weighted member of {target}",
         )
-        premise = both(members, knowledge.is_zero(mass - 1))
-        knowledge.state(
-            "convex combination",
-            implies(premise, inside),
-            mass.conditions,
-            total.conditions,
-            point.conditions,
-        )
+        mass = mass.provided(total.conditions | point.conditions)
+        knowledge.state(_convex_combination, weighted_members=members, mass=mass, inside=inside)
+
+
+def _normal(knowledge: Knowledge, normal: Vec, foot: Vec, point: Vec, inside: Formula) -> Truth:
+    label = labelled(f"dot({normal}, {foot - point})".__str__)
+    return knowledge.not_negative(knowledge.dot(normal, foot - point), label).given(inside)
+
+
+@rule("convex combination")
+def _convex_combination(
+    knowledge: Knowledge, weighted_members: Formula, mass: Scalar, inside: Formula
+) -> Truth:
+    """A point is `inside` if its terms are members, with weights that are not negative and add up to 1."""
+    return Truth(implies(both(weighted_members, knowledge.is_zero(mass - 1)), inside), mass.conditions)

@@ -1,17 +1,17 @@
 """Roots, powers, logarithms, exponentials and cases: a symbol for each, and the facts that tie it down."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, permutations, product
 
+from boundcheck.checks.proof.facts import elementary_rules as rules
+from boundcheck.checks.proof.facts.elementary_rules import Power
 from boundcheck.checks.proof.kernel.knowledge import (
     CASE,
     POWER,
     Knowledge,
     Truth,
     compatible,
-    labelled,
     only_if,
     requiring,
 )
@@ -20,7 +20,6 @@ from boundcheck.checks.proof.kernel.logic import (
     TRUE,
     both,
     either,
-    implies,
     negation,
     scope_of,
     written,
@@ -38,19 +37,12 @@ from boundcheck.checks.proof.kernel.polynomials import (
 _LARGEST_ROOT = 12
 
 
-@dataclass(frozen=True)
-class _Power:
-    value: Scalar
-    base: Scalar
-    exponent: Scalar
-
-
 class Elementary:
     def __init__(self, knowledge: Knowledge) -> None:
         self.knowledge = knowledge
         self.radicands: dict[int, Scalar] = {}  # of the square roots that are always defined
         self.norms: list[tuple[Scalar, Vec]] = []
-        self._powers: list[_Power] = []
+        self._powers: list[Power] = []
         self._logs: list[tuple[Scalar, Scalar]] = []
         self._exps: list[tuple[Scalar, Scalar]] = []
 
@@ -67,7 +59,7 @@ class Elementary:
         root = knowledge.symbol(key, lambda: Symbol(shown, bare.scope, max(bare.sign, NONNEGATIVE)))
         if knowledge.first(key, bool(name)):
             domain = bare.conditions | requiring(TRUE if name else knowledge.at_least_zero(bare))
-            knowledge.state("root", knowledge.is_zero(root**degree - bare), domain)
+            knowledge.state(rules.root, root=root, radicand=bare.provided(domain), degree=degree)
             if degree == 2 and not domain:
                 self.radicands[min(root.symbols)] = bare
         return root.provided(conditions)
@@ -112,8 +104,8 @@ class Elementary:
         value = knowledge.symbol(key, lambda: Symbol(name, base.scope | exponent.scope, sign, rank=POWER))
         if knowledge.first(key):
             b, e = knowledge.bare(base), knowledge.bare(exponent)
-            self._powers.append(_Power(self._in_domain(value, b, e), b, e))
-            self._sign_of_power(self._powers[-1])
+            self._powers.append(Power(self._in_domain(value, b, e), b, e))
+            knowledge.state(rules.sign_of_power, power=self._powers[-1], strictly=False)
         return self._in_domain(value, base, exponent)
 
     def _in_domain(self, value: Scalar, base: Scalar, exponent: Scalar) -> Scalar:
@@ -125,11 +117,6 @@ class Elementary:
                 knowledge.above_zero(base), both(knowledge.is_zero(base), knowledge.at_least_zero(exponent))
             )
         return value.provided(base.conditions | exponent.conditions | requiring(domain))
-
-    def _sign_of_power(self, power: _Power) -> None:
-        knowledge = self.knowledge
-        fact = implies(knowledge.at_least_zero(power.base), knowledge.at_least_zero(power.value))
-        knowledge.state("sign of a power", fact, power.value.conditions)
 
     def log(self, argument: Scalar) -> Scalar:
         knowledge, key = self.knowledge, ("log", argument.key)
@@ -161,8 +148,7 @@ class Elementary:
         scope = scope_of(test) | then.scope | otherwise.scope
         value = knowledge.symbol(key, lambda: Symbol(name, scope, sign, rank=CASE))
         for case, branch in ((test, then), (negation(test), otherwise)):
-            gap = value - knowledge.bare(branch)
-            knowledge.state("cases", implies(case, knowledge.is_zero(gap)), gap.conditions)
+            knowledge.state(rules.case, value=value, test=case, branch=knowledge.bare(branch))
         return value.provided(conditions)
 
     def larger(self, a: Scalar, b: Scalar, name: str = "") -> Scalar:
@@ -171,8 +157,8 @@ class Elementary:
         sign = max(a.sign, b.sign, int((a + b).is_zero)) if not a.conditions | b.conditions else ANY
         value = self.choice(Truth(knowledge.at_least_zero(a - b)), a, b, name or f"max({a}, {b})", sign)
         value = knowledge.bare(value)
-        for side in (a, b):
-            knowledge.state("cases", knowledge.at_least_zero(value - side), a.conditions, b.conditions)
+        for one, other in ((a, b), (b, a)):
+            knowledge.state(rules.maximum_bounds, maximum=value, one=one, other=other)
         return value.provided(conditions)
 
     def extremum(self, op: str, a: Scalar, b: Scalar) -> Scalar:
@@ -183,17 +169,16 @@ class Elementary:
         knowledge = self.knowledge
         for (first, p), (second, q) in combinations(self.norms, 2):
             if compatible(p.scope, q.scope) and knowledge.first("angle", p.key, q.key):
-                self._cauchy_schwarz(first * second, p, q)
+                for sign in (1, -1):
+                    knowledge.state(rules.cauchy_schwarz, a=p, b=q, lengths=first * second, sign=sign)
         one, zero = knowledge.table.number(1), knowledge.table.number(0)
-        for (low, a), (high, b) in permutations([(zero, one), *self._logs], 2):
-            gap = b * knowledge.inverse(a) - 1 - (high - low)
-            knowledge.state("tangent of log", knowledge.at_least_zero(gap), gap.conditions)
-        for (low, a), (high, b) in permutations([(one, zero), *self._exps], 2):
-            gap = high - low * (b - a + 1)
-            knowledge.state("tangent of exp", knowledge.at_least_zero(gap), gap.conditions)
-        for (value, a), (b, logarithm) in product(self._exps, self._undone()):
-            for gap in (value - b * (a - logarithm + 1), b - value * (logarithm - a + 1)):
-                knowledge.state("tangent of exp", knowledge.at_least_zero(gap), gap.conditions)
+        for (log_a, a), (log_b, b) in permutations([(zero, one), *self._logs], 2):
+            knowledge.state(rules.tangent_of_log, a=a, log_a=log_a, b=b, log_b=log_b)
+        pairs = list(permutations([(one, zero), *self._exps], 2))
+        for exp, undone in product(self._exps, self._undone()):
+            pairs += (undone, exp), (exp, undone)
+        for (exp_a, a), (exp_b, b) in pairs:
+            knowledge.state(rules.tangent_of_exp, a=a, exp_a=exp_a, b=b, exp_b=exp_b)
         for small, large in permutations(self._powers, 2):
             self._relate_powers(small, large, tier)
         for power in self._powers if tier else ():
@@ -205,69 +190,33 @@ class Elementary:
             yield argument, logarithm
             yield self.knowledge.inverse(argument), -logarithm
 
-    def _cauchy_schwarz(self, lengths: Scalar, a: Vec, b: Vec) -> None:
-        for sign, mark in ((1, ""), (-1, "-")):
-            gap = lengths - self.knowledge.dot(a, b) * sign
-            label = labelled(lengths.__str__, f"{mark}dot({a}, {b})".__str__)
-            self.knowledge.state("Cauchy–Schwarz", self.knowledge.at_least_zero(gap, label), gap.conditions)
-
-    def _relate_powers(self, small: _Power, large: _Power, tier: int) -> None:
-        knowledge, conditions = self.knowledge, small.value.conditions | large.value.conditions
-        steps = (large.exponent - small.exponent).constant
+    def _relate_powers(self, small: Power, large: Power, tier: int) -> None:
+        knowledge, steps = self.knowledge, (large.exponent - small.exponent).constant
         if (
             small.base.key == large.base.key
             and steps
             and steps.denominator == 1
             and 0 < steps <= _LARGEST_ROOT
         ):
-            gap = large.value - small.value * small.base ** int(steps)
-            knowledge.state("unfolding of a power", knowledge.is_zero(gap), conditions)
+            knowledge.state(rules.unfolding, small=small, large=large, steps=int(steps))
         elif steps == 0 and tier:
-            ordered = both(
-                *map(knowledge.at_least_zero, (small.base, large.base - small.base, small.exponent))
-            )
-            fact = implies(ordered, knowledge.at_least_zero(large.value - small.value))
-            knowledge.state("order of powers", fact, conditions)
+            knowledge.state(rules.order_of_powers, small=small, large=large)
         if small.exponent.is_zero or not (ratio := (large.exponent * small.exponent.inverse()).constant):
             return
         if ratio.denominator == 1 and abs(ratio) <= _LARGEST_ROOT:
-            self._power_of_power(small, large, knowledge.table.number(ratio))
+            base = self.power(large.base, knowledge.table.number(ratio))
+            for times in map(knowledge.table.number, (-2, -1, 1, 2)):
+                if (same := base - self.power(small.base, times)).is_zero:
+                    raised = self.power(small.value, times).provided(same.conditions)
+                    knowledge.state(rules.power_of_power, small=small, large=large, raised=raised)
 
-    def _power_of_power(self, small: _Power, large: _Power, ratio: Scalar) -> None:
-        """If b^r = a^t, then b^(r n) = (a^n)^t."""
+    def _bound_power(self, power: Power) -> None:
         knowledge = self.knowledge
-        base = self.power(large.base, ratio)
-        for times in map(knowledge.table.number, (-2, -1, 1, 2)):
-            if (same := base - self.power(small.base, times)).is_zero:
-                gap = (large.value - self.power(small.value, times)).provided(same.conditions)
-                signed = both(*map(knowledge.at_least_zero, (small.base, large.base)))
-                usual = TRUE if small.exponent.whole else signed
-                knowledge.state("power of a power", implies(usual, knowledge.is_zero(gap)), gap.conditions)
-
-    def _bound_power(self, power: _Power) -> None:
-        knowledge, value, base, exponent = self.knowledge, power.value, power.base, power.exponent
-        holds, conditions = knowledge.at_least_zero, value.conditions
-        knowledge.state(
-            "sign of a power", implies(knowledge.above_zero(base), knowledge.above_zero(value)), conditions
-        )
-        knowledge.state(
-            "unfolding of a power",
-            implies(knowledge.is_zero(exponent), knowledge.is_zero(value - 1)),
-            conditions,
-        )
-        usual = both(holds(base), holds(exponent))
-        knowledge.state(
-            "order of powers", implies(both(usual, holds(-base + 1)), holds(-value + 1)), conditions
-        )
-        knowledge.state(
-            "order of powers", implies(both(usual, holds(base - 1)), holds(value - 1)), conditions
-        )
-        if exponent.whole:
-            knowledge.state(
-                "Bernoulli's inequality", implies(usual, holds(value - 1 - exponent * (base - 1))), conditions
-            )
-        for bound, argument in (*self._exps, *self._undone()):
-            below = both(usual, holds(argument - exponent * (base - 1)))
-            knowledge.state(
-                "tangent of exp", implies(below, holds(bound - value)), conditions, argument.conditions
-            )
+        knowledge.state(rules.sign_of_power, power=power, strictly=True)
+        knowledge.state(rules.zeroth_power, power=power)
+        for side in (-1, 1):
+            knowledge.state(rules.power_against_one, power=power, side=side)
+        if power.exponent.whole:
+            knowledge.state(rules.bernoulli, power=power)
+        for exp_a, a in (*self._exps, *self._undone()):
+            knowledge.state(rules.power_below_exp, power=power, a=a, exp_a=exp_a)

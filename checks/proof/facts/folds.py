@@ -9,7 +9,17 @@ from typing import Any
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.quantifiers import Loop, Position, Quantifiers, Universal
 from boundcheck.checks.proof.facts.sums import Sums
-from boundcheck.checks.proof.kernel.knowledge import POWER, VALUE, Asked, Knowledge, Truth, only_if, requiring
+from boundcheck.checks.proof.kernel.knowledge import (
+    POWER,
+    VALUE,
+    Asked,
+    Knowledge,
+    Rule,
+    Truth,
+    only_if,
+    requiring,
+    rule,
+)
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
@@ -134,13 +144,8 @@ class Folds:
         if knowledge.first("attained", extremum.key):
             index = loop.start + found.offset
             self.quantifiers.note(index, 0)
-            knowledge.state(
-                "attained extremum",
-                implies(knowledge.at_least_zero(loop.count - 1), found.inside),
-                loop.count.conditions,
-            )
-            gap = value - loop.term(index)
-            knowledge.state("attained extremum", knowledge.is_zero(gap), gap.conditions)
+            knowledge.state(_attained_inside, count=loop.count, inside=found.inside)
+            knowledge.state(_attained_at, extremum=value, term=loop.term(index))
         return found
 
     def notice(self, goal: Formula) -> None:
@@ -196,9 +201,7 @@ class Folds:
         for loop, value in list(self._products) if tier else ():
             if not value.scope and knowledge.first("product", value.key):
                 signed = self.throughout(loop, knowledge.at_least_zero, "no factor is negative")
-                knowledge.state(
-                    "sign of a product", implies(signed, knowledge.at_least_zero(value)), value.conditions
-                )
+                knowledge.state(_sign_of_product, product=value, none_negative=signed)
         for extremum in self._extrema if tier else ():
             if not extremum.value.scope:
                 self._spread(extremum)
@@ -211,7 +214,7 @@ class Folds:
                     self._unfold_ends(summed.loop, summed.value)
 
     def _spread(self, extremum: _Extremum) -> None:
-        """Ties an extremum to a sum of the squares of its terms, if there is one."""
+        """Relates an extremum to a sum of the squares of its terms, if there is one."""
         knowledge, loop, sums = self.knowledge, extremum.loop, self.sums
         position = self.quantifiers.position(loop)
         body = loop.term(loop.start + position.offset)
@@ -223,12 +226,11 @@ class Folds:
         if (pieces(body * body) - pieces(body)) & pieces(*alike):
             gap = (extremum.value - body) * extremum.direction
             for name, term in ((_NAMES[extremum.direction], gap), ("square", gap * gap)):
-                total = sums.total(term, loop, position)
+                total = sums.total(term, loop, position).provided(extremum.value.conditions)
                 knowledge.state(
-                    f"{name}, summed",
-                    knowledge.at_least_zero(total),
-                    total.conditions,
-                    extremum.value.conditions,
+                    Rule(f"{name}, summed", Knowledge.not_negative, trusted=False),
+                    value=total,
+                    rests_on=[name],
                 )
 
     def _orthogonal(self, loop: Loop, vector: Vec, other: Vec) -> None:
@@ -239,16 +241,41 @@ class Folds:
 
         if knowledge.first("orthogonal", vector.key, other.key):
             premise = self.throughout(loop, orthogonal, f"every term is orthogonal to {other}")
-            knowledge.state("span", implies(premise, orthogonal(vector)), vector.conditions)
+            knowledge.state(_orthogonal_to_span, member=vector, other=other, all_orthogonal=premise)
 
     def _unfold_ends(self, loop: Loop, value: Scalar) -> None:
-        """Ties a sum to the one that starts a term later. The sums that this makes are not unfolded again."""
+        """Relates a sum to the one that starts a term later. The new sums are not unfolded again."""
         knowledge = self.knowledge
         shifted = self.sums.sum(replace(loop, start=loop.start + 1))
         knowledge.first("ends", shifted.key)
-        gap = value + loop.term(loop.start + loop.count) - loop.term(loop.start) - shifted
+        following, first = loop.term(loop.start + loop.count), loop.term(loop.start)
         knowledge.state(
-            "shift of a sum",
-            implies(knowledge.at_least_zero(loop.count), knowledge.is_zero(gap)),
-            gap.conditions,
+            _shift, total=value, shifted=shifted, first=first, following=following, count=loop.count
         )
+
+
+@rule("attained extremum")
+def _attained_inside(knowledge: Knowledge, count: Scalar, inside: Formula) -> Truth:
+    return Truth(implies(knowledge.at_least_zero(count - 1), inside), count.conditions)
+
+
+@rule("attained extremum")
+def _attained_at(knowledge: Knowledge, extremum: Scalar, term: Scalar) -> Truth:
+    return knowledge.equals_zero(extremum - term)
+
+
+@rule("sign of a product")
+def _sign_of_product(knowledge: Knowledge, product: Scalar, none_negative: Formula) -> Truth:
+    return knowledge.not_negative(product).given(none_negative)
+
+
+@rule("span")
+def _orthogonal_to_span(knowledge: Knowledge, member: Vec, other: Vec, all_orthogonal: Formula) -> Truth:
+    return knowledge.equals_zero(knowledge.dot(member, other)).given(all_orthogonal)
+
+
+@rule("shift of a sum")
+def _shift(
+    knowledge: Knowledge, total: Scalar, shifted: Scalar, first: Scalar, following: Scalar, count: Scalar
+) -> Truth:
+    return knowledge.equals_zero(total + following - first - shifted).given(knowledge.at_least_zero(count))

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from boundcheck.checks.proof.facts import function_rules as rules
 from boundcheck.checks.proof.facts.convex_sets import Sets
 from boundcheck.checks.proof.kernel.knowledge import (
     VALUE,
@@ -10,10 +11,9 @@ from boundcheck.checks.proof.kernel.knowledge import (
     Knowledge,
     Truth,
     compatible,
-    labelled,
     requiring,
 )
-from boundcheck.checks.proof.kernel.logic import TRUE, Formula, both, implies
+from boundcheck.checks.proof.kernel.logic import TRUE, Formula, both
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Conditions, Scalar, Scope, Symbol, Vec
 from boundcheck.theorems.classes.records import CONVEX, DIFFERENTIABLE
 from boundcheck.theorems.spec import Spec
@@ -118,9 +118,7 @@ class Oracles:
             bare = knowledge.bare(delta)
             self._inexact.append(_Inexact(function, self.point(function, vector), gradient, bare, on_set))
             if CONVEX in function.traits:
-                knowledge.state(
-                    "δ-subgradient", implies(knowledge.at_least_zero(bare), exists), bare.conditions
-                )
+                knowledge.state(rules.delta_subgradient_exists, delta=bare, exists=exists)
         return gradient.provided(vector.conditions | delta.conditions)
 
     # Minimisers
@@ -186,18 +184,14 @@ class Oracles:
         for vector, images in self._nearest.values():
             for image, other in ((image, other) for image in images for other in self.minimisers.values()):
                 if wanted(image, other) and knowledge.first("nearest", image.key, other.key):
-                    gap = knowledge.square(vector - other) - knowledge.square(vector - image)
-                    label = labelled(f"norm({vector - other})^2".__str__, f"dist({vector}, X_star)^2".__str__)
-                    knowledge.state("nearest minimiser", knowledge.at_least_zero(gap, label), gap.conditions)
+                    knowledge.state(rules.nearest_minimiser, point=vector, nearest=image, other=other)
         if self.objective and "Q" in self.spec.sets and (tier or CONVEX in self.objective[0].traits):
             slopes = [self.gradient(function, self.x_star, _OPTIMAL) for function in self.objective]
             slope = sum(slopes[1:], slopes[0])
             for member, inside in list(self.sets.points["Q"].values()):
                 if wanted(member) and knowledge.first("optimality", member.key):
-                    gap = knowledge.dot(slope, member - self.x_star)
-                    label = labelled(f"dot({slope}, {member - self.x_star})".__str__)
                     knowledge.state(
-                        "optimality", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+                        rules.optimality, slope=slope, x_star=self.x_star, point=member, inside=inside
                     )
         for inexact in self._inexact:
             for point in list(inexact.function.points.values()):
@@ -205,22 +199,22 @@ class Oracles:
                     self._support(inexact, point)
 
     def _compare_with_minimum(self, vector: Vec) -> None:
-        knowledge, gap = self.knowledge, self._total(vector) - self.f_star
-        label = labelled(self._total(vector).__str__, "f_star".__str__)
-        inside = self.sets.contains("Q", vector).formula
-        knowledge.state("minimum", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions)
+        value, inside = self._total(vector), self.sets.contains("Q", vector).formula
+        self.knowledge.state(rules.minimum, value=value, f_star=self.f_star, inside=inside)
         if vector.key in self.minimisers:
-            knowledge.state("minimum", knowledge.at_least_zero(-gap))
+            self.knowledge.state(rules.value_at_minimiser, value=value, f_star=self.f_star)
 
     def _support(self, inexact: _Inexact, point: Point) -> None:
-        knowledge, gradient, base = self.knowledge, inexact.gradient, inexact.point
-        if knowledge.first("support", gradient.key, point.vector.key):
-            move = point.vector - base.vector
-            gap = point.value - base.value - knowledge.dot(gradient, move) + inexact.delta
-            label = labelled(
-                point.value.__str__, f"{base.value} + dot({gradient}, {move}) - ({inexact.delta})".__str__
-            )
+        base = inexact.point
+        if self.knowledge.first("support", inexact.gradient.key, point.vector.key):
             inside = self.sets.contains("Q", point.vector).formula if inexact.on_set else TRUE
-            knowledge.state(
-                "δ-subgradient", implies(inside, knowledge.at_least_zero(gap, label)), gap.conditions
+            self.knowledge.state(
+                rules.delta_subgradient,
+                p=base.vector,
+                fp=base.value,
+                gp=inexact.gradient,
+                q=point.vector,
+                fq=point.value,
+                delta=inexact.delta,
+                inside=inside,
             )

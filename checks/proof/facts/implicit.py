@@ -5,7 +5,7 @@ from typing import Any
 
 from boundcheck.checks.proof.facts.convex_sets import Normal
 from boundcheck.checks.proof.facts.function_values import Function, Oracles
-from boundcheck.checks.proof.kernel.knowledge import Asked, requiring
+from boundcheck.checks.proof.kernel.knowledge import Asked, Rule, Truth, as_given, requiring
 from boundcheck.checks.proof.kernel.logic import FALSE
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Conditions, Vec
 from boundcheck.theorems.evaluate import UnsupportedError
@@ -32,7 +32,7 @@ class ImplicitOracles:
             exists = knowledge.prop(key, f"{asked.name} exists", scope)
             self.oracles.answered[exists] = rule = f"existence of {oracle.name}"
             if oracle.exists_if in traits:
-                knowledge.state(rule, exists)
+                knowledge.state(Rule(rule, as_given), statement=Truth(exists))
             needed |= {exists}
         if key not in self._answers:
             bare = [knowledge.bare(arg) for arg in args]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from boundcheck.checks.proof.kernel.knowledge import Knowledge, Truth, compatible, requiring
+from boundcheck.checks.proof.kernel.knowledge import Knowledge, Rule, Truth, compatible, requiring, rule
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
@@ -161,13 +161,13 @@ class Quantifiers:
                 with self.from_tier(0):
                     body = loop.term(loop.start + exception.offset)
                     self.note(loop.start + exception.offset)
-                self._state(prop, "arbitrary index", implies(implies(exception.inside, body), prop), False)
+                self._state(prop, _arbitrary_index, throughout=prop, inside=exception.inside, instance=body)
             elif literal == prop and meaning and self.knowledge.first("instances", prop):
                 self.universals.append(replace(meaning, premise=both(prop, meaning.premise)))
 
-    def _state(self, own: Formula, name: str, formula: Formula, trusted: bool) -> None:
+    def _state(self, own: Formula, rule: Rule, /, **substitution: Any) -> None:
         before = len(self.knowledge.facts)
-        self.knowledge.state(name, formula, trusted=trusted)
+        self.knowledge.state(rule, **substitution)
         self._own.update(dict.fromkeys(range(before, len(self.knowledge.facts)), own))
 
     def extend(self, tier: int) -> None:
@@ -193,7 +193,20 @@ class Quantifiers:
         if inside.formula != FALSE:
             with self.from_tier(1 if universal.newest and universal.newest.key == index.key else NEVER):
                 truth = universal.loop.term(index)
-            premise = both(universal.premise, inside.and_defined, met(truth.conditions))
-            own = next(literals(universal.premise), TRUE)
-            for part in conjuncts(truth.formula):
-                self._state(own, universal.name, implies(premise, part), universal.trusted)
+            own, rule = (
+                next(literals(universal.premise), TRUE),
+                Rule(universal.name, _instance, universal.trusted),
+            )
+            self._state(own, rule, premise=universal.premise, index=index, inside=inside, instance=truth)
+
+
+def _instance(knowledge: Knowledge, premise: Formula, index: Scalar, inside: Truth, instance: Truth) -> Truth:
+    """A statement about every index of a range, at one `index`."""
+    given = both(premise, inside.and_defined, met(instance.conditions))
+    return Truth(both(*(implies(given, part) for part in conjuncts(instance.formula))))
+
+
+@rule("arbitrary index", trusted=False)
+def _arbitrary_index(knowledge: Knowledge, throughout: Prop, inside: Formula, instance: Formula) -> Truth:
+    """A statement holds throughout if it holds at an index about which nothing else is assumed."""
+    return Truth(implies(implies(inside, instance), throughout))

@@ -7,7 +7,7 @@ from typing import Any
 
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.quantifiers import Loop, Position, Quantifiers
-from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Knowledge
+from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Knowledge, Rule, Truth, rule
 from boundcheck.checks.proof.kernel.logic import (
     Atom,
     Formula,
@@ -16,7 +16,6 @@ from boundcheck.checks.proof.kernel.logic import (
     both,
     conjuncts,
     either,
-    implies,
     negation,
     scope_of,
 )
@@ -114,10 +113,7 @@ class Sums:
         for number, summed in enumerate(list(self.scalars)):
             if summed.value.scope:
                 continue
-            empty = self.knowledge.at_least_zero(-summed.loop.count)
-            self.knowledge.state(
-                "empty sum", implies(empty, self.knowledge.is_zero(summed.value)), summed.value.conditions
-            )
+            self.knowledge.state(_empty_sum, total=summed.value, count=summed.loop.count)
             for fact in facts:
                 if fact.scope == {summed.position.symbol} and self.knowledge.first(
                     "summed", number, fact.formula
@@ -133,8 +129,8 @@ class Sums:
         knowledge, loop = self.knowledge, summed.loop
         for other in self.partners(summed.value) if not summed.value.scope else ():
             if not other.scope and knowledge.first("distribute", summed.value.key, other.key):
-                gap = knowledge.dot(summed.value, other) - self._of_products(loop, other)
-                knowledge.state("inner product of a sum", knowledge.is_zero(gap), gap.conditions)
+                product = knowledge.dot(summed.value, other)
+                knowledge.state(_product_of_sum, product=product, termwise=self._of_products(loop, other))
 
     def _of_products(self, loop: Loop, other: Vec) -> Scalar:
         return self.sum(loop.over(lambda index: self.knowledge.dot(loop.term(index), other)))
@@ -142,9 +138,9 @@ class Sums:
     def _add_up(self, fact: Fact, summed: Summed) -> None:
         """If a >= 0 and w >= 0 in every term, the sum of w * a is at least 0; and likewise above 0."""
         knowledge, position = self.knowledge, summed.position
-        cases = fact.formula.parts if isinstance(fact.formula, Or) else (fact.formula,)
-        steady = [case for case in cases if not scope_of(case)]
-        possible = [case for case in cases if scope_of(case) and not self._false_inside(case, position)]
+        possible = [
+            case for case in _cases(fact) if scope_of(case) and not self._false_inside(case, position)
+        ]
         varying = [case for case in possible if negation(case) not in summed.body.conditions]
         for part in conjuncts(varying[0]) if len(varying) == 1 else ():
             found = part.part if isinstance(part, Not) else part
@@ -154,13 +150,16 @@ class Sums:
             gap = gap if part == found else -gap
             for weight in self._weights(gap, summed):
                 total = self.total(weight * gap, summed.loop, position)
-                formula = either(*steady, knowledge.at_least_zero(total))
-                if part != found and weight.sign == POSITIVE:
-                    empty = knowledge.at_least_zero(-summed.loop.count)
-                    formula = both(formula, either(*steady, empty, knowledge.above_zero(total)))
                 plain = varying == possible and _defined_with(gap) and _defined_with(weight)
-                conditions = total.conditions if plain else total.conditions | summed.value.conditions
-                knowledge.state(f"{fact.name}, summed", formula, conditions, trusted=fact.trusted)
+                knowledge.state(
+                    Rule(f"{fact.name}, summed", _summed, trusted=False),
+                    fact=fact,
+                    weight=weight,
+                    total=total if plain else total.provided(summed.value.conditions),
+                    count=summed.loop.count,
+                    strict=part != found,
+                    rests_on=fact.trusted,
+                )
 
     def _false_inside(self, case: Formula, position: Position) -> bool:
         negated = negation(case)
@@ -187,6 +186,31 @@ class Sums:
                 ):
                     found[weight.key] = Scalar(knowledge.table, weight.num, weight.den)
         return list(found.values())
+
+
+@rule("empty sum")
+def _empty_sum(knowledge: Knowledge, total: Scalar, count: Scalar) -> Truth:
+    return knowledge.equals_zero(total).given(knowledge.at_least_zero(-count))
+
+
+@rule("inner product of a sum")
+def _product_of_sum(knowledge: Knowledge, product: Scalar, termwise: Scalar) -> Truth:
+    return knowledge.equals_zero(product - termwise)
+
+
+def _summed(
+    knowledge: Knowledge, fact: Fact, weight: Scalar, total: Scalar, count: Scalar, strict: bool
+) -> Truth:
+    """One case of `fact` varies with the term. `total` sums its inequality, times a weight of at least 0."""
+    steady = [case for case in _cases(fact) if not scope_of(case)]
+    formula = either(*steady, knowledge.at_least_zero(total))
+    if strict and weight.sign == POSITIVE:
+        formula = both(formula, either(*steady, knowledge.at_least_zero(-count), knowledge.above_zero(total)))
+    return Truth(formula, total.conditions)
+
+
+def _cases(fact: Fact) -> tuple[Formula, ...]:
+    return fact.formula.parts if isinstance(fact.formula, Or) else (fact.formula,)
 
 
 def _defined_with(value: Scalar, *others: Scalar) -> bool:

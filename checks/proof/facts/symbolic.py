@@ -15,7 +15,16 @@ from boundcheck.checks.proof.facts.implicit import ImplicitOracles
 from boundcheck.checks.proof.facts.quantifiers import NEVER, Loop, Quantifiers
 from boundcheck.checks.proof.facts.signs import declared_signs
 from boundcheck.checks.proof.facts.sums import Sums
-from boundcheck.checks.proof.kernel.knowledge import Asked, Knowledge, Truth, only_if, requiring
+from boundcheck.checks.proof.kernel.knowledge import (
+    Asked,
+    Knowledge,
+    Rule,
+    Truth,
+    as_given,
+    only_if,
+    requiring,
+    rule,
+)
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
@@ -140,20 +149,17 @@ class Symbolic(Evaluator):
         knowledge = self.knowledge
         for number, atom in enumerate(knowledge.table.atoms):
             if not atom.scope | vector.scope and knowledge.first("zero", vector.key, number):
-                product = knowledge.dot(vector, knowledge.table.unit(number))
-                knowledge.state(
-                    "zero vector",
-                    implies(knowledge.vanishes(vector), knowledge.is_zero(product)),
-                    vector.conditions,
-                )
+                knowledge.state(_zero_vector, vector=vector, other=knowledge.table.unit(number))
 
     def granted(self, conditions: Conditions, where: Formula = TRUE) -> Conditions:
         """The answers that a part of the statement asks for are taken to exist, where it is evaluated."""
         answered = self.oracles.answered
         asked = conditions.intersection(answered)
-        for rule in sorted({answered[exists] for exists in asked}):
-            own = met(exists for exists in asked if answered[exists] == rule)
-            self.knowledge.state(rule, implies(where, own), conditions - asked)
+        for name in sorted({answered[exists] for exists in asked}):
+            own = met(exists for exists in asked if answered[exists] == name)
+            self.knowledge.state(
+                Rule(name, as_given), statement=Truth(implies(where, own), conditions - asked)
+            )
         return conditions - asked
 
     # Statements
@@ -432,6 +438,11 @@ class Symbolic(Evaluator):
     def basis(self, index: Scalar) -> Vec:
         self.quantifiers.note(index)
         return self.members.member(index)
+
+
+@rule("zero vector")
+def _zero_vector(knowledge: Knowledge, vector: Vec, other: Vec) -> Truth:
+    return knowledge.equals_zero(knowledge.dot(vector, other)).given(knowledge.vanishes(vector))
 
 
 def _is_length(expr: Expr) -> bool:

@@ -10,7 +10,7 @@ from boundcheck.checks.proof.finding import programs
 from boundcheck.checks.proof.finding.guess import guessed
 from boundcheck.checks.proof.finding.pinning import Form, proposed
 from boundcheck.checks.proof.finding.sample import Point
-from boundcheck.checks.proof.kernel.identity import Inequality, Lemma, Weighted, accept, amount, gap
+from boundcheck.checks.proof.kernel.identity import Inequality, Weighted, WeightedSum, amount, gap
 from boundcheck.checks.proof.kernel.knowledge import Knowledge
 from boundcheck.checks.proof.kernel.polynomials import Scalar, Symbol, Vec
 
@@ -21,7 +21,7 @@ Equation = dict[int, Scalar]  # the coefficient of each weight; they add up to 0
 
 
 class Search:
-    """Looks for a lemma that rules out one choice of inequalities at one point."""
+    """Looks for a weighted sum that rules out one choice of inequalities at one point."""
 
     def __init__(
         self,
@@ -36,14 +36,14 @@ class Search:
         self.system = programs.system(inequalities, linear, point.values)
         self.products = {pair: min(value.symbols) for pair, value in knowledge.gram.items()}
 
-    def linear_lemmas(self) -> Iterator[Lemma]:
+    def linear_sums(self) -> Iterator[WeightedSum]:
         for goal in dict.fromkeys((self.goal, None)):
             if (weights := programs.linear_weights(self.system, goal)) is not None:
                 equations = self._equations(np.flatnonzero(weights))
                 equations.pop(_CONSTANT, None)
-                yield self._lemma(self._solved([list(equations.values())], weights, goal))
+                yield self._sum(self._solved([list(equations.values())], weights, goal))
 
-    def semidefinite_lemmas(self, columns: list[int]) -> Iterator[Lemma]:
+    def semidefinite_sums(self, columns: list[int]) -> Iterator[WeightedSum]:
         products = programs.gram(self.system, self.products, self.point.values)
         for goal in dict.fromkeys((self.goal, None)) if products.atoms else ():
             if found := self._sparse(products, goal, columns):
@@ -58,11 +58,11 @@ class Search:
                     for groups in ([*exact, flat], exact) if flat else (exact,):
                         yield self._pinned(groups, weights.copy(), goal, products)
                 for groups in ([*exact, flat], [plain, flat], [plain]):
-                    yield self._lemma(self._with_squares(self._solved(groups, weights, goal)))
+                    yield self._sum(self._with_squares(self._solved(groups, weights, goal)))
 
     def _pinned(
         self, groups: list[list[Equation]], weights: Any, goal: int, products: programs.Gram
-    ) -> Lemma:
+    ) -> WeightedSum:
         """Adds one equation at a time on the free weights, so long as a solution remains at the point."""
         system, support = self.system, [int(column) for column in np.flatnonzero(weights)]
         for _ in support:
@@ -79,7 +79,7 @@ class Search:
                     break
             else:
                 break
-        return self._lemma(self._with_squares(self._solved(groups, weights, goal)))
+        return self._sum(self._with_squares(self._solved(groups, weights, goal)))
 
     def values(self) -> dict[int, float]:
         products = programs.gram(self.system, self.products, self.point.values)
@@ -216,11 +216,9 @@ class Search:
             vector = Vec(knowledge.table, {**parts, pivot: knowledge.table.number(1)})
             terms = [*terms, (-form[pivot, pivot], vector)]
 
-    def _lemma(self, terms: list[Weighted]) -> Lemma:
+    def _sum(self, terms: list[Weighted]) -> WeightedSum:
         leftovers = self._total(terms)
-        return accept(
-            self.knowledge, terms, leftovers.pop(_CONSTANT, self.knowledge.table.number(0)), leftovers
-        )
+        return WeightedSum(terms, leftovers.pop(_CONSTANT, self.knowledge.table.number(0)), leftovers)
 
 
 def _substituted(row: Equation, column: int, expression: Equation) -> Equation:

@@ -1,11 +1,11 @@
-"""Accepts a weighted sum of inequalities: SymPy checks the identity, and the result is a lemma.
+"""A weighted sum of inequalities, the check of its identity by SymPy, and the lemma that it then gives.
 
 The lemma says that wherever the inequalities hold and their weights are defined and not negative, so is
 the sum. It is true whatever the weights are. Showing that they do have the right sign is left to z3.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sympy import QQ
@@ -19,15 +19,13 @@ Inequality = Atom | Not
 Weighted = tuple[Scalar, Inequality | Vec]  # a vector stands for its squared norm
 
 
-class FalseIdentityError(Exception):
-    pass
-
-
 @dataclass(frozen=True)
-class Lemma:
+class WeightedSum:
+    """It claims that Σ weight · amount = total + Σ leftover · symbol."""
+
     terms: Sequence[Weighted]
     total: Scalar
-    formula: Formula
+    leftovers: Mapping[int, Scalar] = field(default_factory=dict)
 
 
 def gap(inequality: Inequality) -> Scalar:
@@ -42,38 +40,38 @@ def amount(knowledge: Knowledge, part: Inequality | Vec) -> Scalar:
     return knowledge.dot(part, part) if isinstance(part, Vec) else gap(part)
 
 
-def accept(
-    knowledge: Knowledge, terms: Sequence[Weighted], total: Scalar, leftovers: Mapping[int, Scalar]
-) -> Lemma:
-    """Σ weight · amount = total + Σ leftover · symbol. The lemma holds where each leftover vanishes."""
-    products = [(weight, amount(knowledge, part)) for weight, part in terms]
-    others = [(-total, total**0)]
-    others += [(-scale, knowledge.table.monomial(((symbol, 1),))) for symbol, scale in leftovers.items()]
-    if not _adds_to_zero(products + others):
-        raise FalseIdentityError("the weighted inequalities do not add up to the stated total")
+def _products(knowledge: Knowledge, given: WeightedSum) -> list[tuple[Scalar, Scalar]]:
+    """They add up to zero if the identity is true."""
+    table = knowledge.table
+    return [
+        *((weight, amount(knowledge, part)) for weight, part in given.terms),
+        (-given.total, table.number(1)),
+        *((-scale, table.monomial(((symbol, 1),))) for symbol, scale in given.leftovers.items()),
+    ]
 
-    total = knowledge.bare(total)
-    defined = met(
-        NOTHING.union(*(knowledge.bare(part).conditions for pair in products + others for part in pair))
-    )
+
+def lemma(knowledge: Knowledge, given: WeightedSum) -> Formula:
+    """What follows if the sum `adds_up`. It holds where each leftover vanishes."""
+    terms, total, products = given.terms, knowledge.bare(given.total), _products(knowledge, given)
+    defined = met(NOTHING.union(*(knowledge.bare(part).conditions for pair in products for part in pair)))
     weights = [knowledge.bare(weight) for weight, _ in terms]
     premise = both(
         defined,
         *(met(knowledge.bare(part).conditions) if isinstance(part, Vec) else part for _, part in terms),
         *map(knowledge.at_least_zero, weights),
-        *(knowledge.is_zero(knowledge.bare(scale)) for scale in leftovers.values()),
+        *(knowledge.is_zero(knowledge.bare(scale)) for scale in given.leftovers.values()),
     )
     strictly = [
         implies(knowledge.above_zero(weight), knowledge.above_zero(total))
         for weight, (_, part) in zip(weights, terms, strict=True)
         if isinstance(part, Not)
     ]
-    return Lemma(terms, total, implies(premise, both(knowledge.at_least_zero(total), *strictly)))
+    return implies(premise, both(knowledge.at_least_zero(total), *strictly))
 
 
-def _adds_to_zero(products: Sequence[tuple[Scalar, Scalar]]) -> bool:
+def adds_up(knowledge: Knowledge, given: WeightedSum) -> bool:
     """In SymPy's exact polynomials, over a common denominator."""
-    table = products[0][0].table
+    table, products = knowledge.table, _products(knowledge, given)
     used = sorted(NOTHING.union(*(a.symbols | b.symbols for a, b in products))) or [0]
     ring = PolyRing([f"v{place}" for place in range(len(used))], QQ)
 

@@ -4,9 +4,10 @@ Every fact is true at every value of the loop positions, and even where a quanti
 a fact that depends on a quantity's meaning has that quantity's conditions as its premise.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 from boundcheck.checks.proof.kernel.indices import contradictory, is_affine
 from boundcheck.checks.proof.kernel.logic import (
@@ -40,14 +41,6 @@ GRAM, VALUE, SUM, CASE, POWER = 5, 4, 3, 2, 1  # ranks of symbols
 
 
 @dataclass(frozen=True)
-class Fact:
-    name: str
-    formula: Formula
-    trusted: bool  # a rule, as opposed to an assumption or something already proved
-    scope: Scope
-
-
-@dataclass(frozen=True)
 class Truth:
     """A statement: where its conditions are met it is defined, and true exactly if the formula is."""
 
@@ -61,6 +54,48 @@ class Truth:
     @property
     def and_defined(self) -> Formula:
         return both(met(self.conditions), self.formula)
+
+    def given(self, premise: Formula) -> "Truth":
+        return Truth(implies(premise, self.formula), self.conditions)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A statement with slots: `says` takes the knowledge, and a term for each slot by name.
+
+    Several rules may share a name, under which the reader of a proof sees them.
+    """
+
+    name: str
+    says: Callable[..., Truth]
+    trusted: bool = True  # false of an assumption, of what is already proved, and of plain logic
+
+
+def rule(name: str, *, trusted: bool = True) -> Callable[[Callable[..., Truth]], Rule]:
+    return lambda says: Rule(name, says, trusted)
+
+
+@dataclass(frozen=True, eq=False)
+class Fact:
+    """A rule under a substitution. `formula` is what the rule then says, or one conjunct of that."""
+
+    rule: Rule
+    substitution: Mapping[str, Any]
+    formula: Formula
+    rests_on: tuple[str, ...] = ()  # the trusted rules that supplied the terms of the substitution
+
+    @cached_property
+    def scope(self) -> Scope:
+        return scope_of(self.formula)
+
+    @property
+    def trusted(self) -> tuple[str, ...]:
+        """The names of all the rules that it takes on trust."""
+        return (self.rule.name, *self.rests_on) if self.rule.trusted else self.rests_on
+
+    @property
+    def name(self) -> str:
+        return ", with ".join(self.trusted) if self.rule.trusted else self.rule.name
 
 
 @dataclass(frozen=True)
@@ -90,15 +125,17 @@ class Knowledge:
 
     # Facts
 
-    def state(self, name: str, formula: Formula, *conditions: Conditions, trusted: bool = True) -> None:
-        if trusted and name in self.without:
+    def state(self, rule: Rule, /, *, rests_on: Iterable[str] = (), **substitution: Any) -> None:
+        """The only way in which a fact is added."""
+        if rule.trusted and rule.name in self.without:
             return
-        premise = met(NOTHING.union(*conditions))
-        for part in conjuncts(formula):
-            fact = implies(premise, part)
-            if fact != TRUE and fact not in self._stated:
-                self._stated.add(fact)
-                self.facts.append(Fact(name, fact, trusted, scope_of(fact)))
+        truth = rule.says(self, **substitution)
+        premise = met(truth.conditions)
+        for part in conjuncts(truth.formula):
+            formula = implies(premise, part)
+            if formula != TRUE and formula not in self._stated:
+                self._stated.add(formula)
+                self.facts.append(Fact(rule, substitution, formula, tuple(rests_on)))
 
     def first(self, *key: Hashable) -> bool:
         """True once for each key."""
@@ -108,7 +145,7 @@ class Knowledge:
 
     def bound(self, value: Scalar) -> None:
         """Take an inequality between indices, value >= 0, as given."""
-        self.state("range of the indices", self.at_least_zero(value), trusted=False)
+        self.state(_index_range, value=value)
         self.bounds.append(value)
         self._decided.clear()
 
@@ -173,11 +210,7 @@ class Knowledge:
     def square(self, vector: Vec) -> Scalar:
         """The squared norm, with the fact that it is not negative."""
         if self.first("square", vector.key):
-            bare = self.bare(vector)
-            value = self.dot(bare, bare)
-            self.state(
-                "square", self.at_least_zero(value, labelled(lambda: f"norm({vector})^2")), value.conditions
-            )
+            self.state(square_rule, vector=self.bare(vector))
         return self.dot(vector, vector)
 
     # Comparisons. Each is right wherever the conditions of its argument are met.
@@ -198,6 +231,12 @@ class Knowledge:
                 return decided
         return atom(value, label)
 
+    def not_negative(self, value: Scalar, label: Label | None = None) -> Truth:
+        return Truth(self.at_least_zero(value, label), value.conditions)
+
+    def equals_zero(self, value: Scalar) -> Truth:
+        return Truth(self.is_zero(value), value.conditions)
+
     def above_zero(self, value: Scalar) -> Formula:
         return negation(self.at_least_zero(-value))
 
@@ -209,6 +248,21 @@ class Knowledge:
 
     def is_nonnegative(self, value: Scalar) -> bool:
         return self.at_least_zero(value) == TRUE
+
+
+def as_given(knowledge: Knowledge, statement: Truth) -> Truth:
+    """What a rule says whose one slot is a statement that was evaluated elsewhere, such as a hypothesis."""
+    return statement
+
+
+@rule("range of the indices", trusted=False)
+def _index_range(knowledge: Knowledge, value: Scalar) -> Truth:
+    return Truth(knowledge.at_least_zero(value))
+
+
+@rule("square")
+def square_rule(knowledge: Knowledge, vector: Vec) -> Truth:
+    return knowledge.not_negative(knowledge.dot(vector, vector), labelled(lambda: f"norm({vector})^2"))
 
 
 def requiring(*conditions: Formula) -> Conditions:

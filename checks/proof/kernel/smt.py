@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -14,7 +13,8 @@ from boundcheck.checks.proof.kernel.polynomials import Scalar, TooLargeError
 
 # z3 counts its own steps, so that an answer does not depend on the machine or its load. The clock is a
 # backstop for the few routines that do not count; a worker that outlives even that is killed.
-_SECONDS = 15
+SECONDS = 15
+STEPS = 400_000  # for each question and strategy
 _HUGE = Fraction(10**100)
 _STRATEGIES = (("qfnra-nlsat", 0), ("smt", 0), ("qfnra-nlsat", 1), ("qfnra-nlsat", 2))
 
@@ -26,7 +26,7 @@ class Answer:
     chosen: Mapping[Atom | Prop, bool]  # for propositions, and for the atoms that were left opaque
 
 
-class _Script:
+class Script:
     """Formulas in SMT-LIB. An opaque atom is a mere name: that only forgets, so `unsat` can be believed."""
 
     def __init__(self, formulas: Iterable[Formula], opaque: Callable[[Atom], bool]) -> None:
@@ -59,27 +59,11 @@ class _Script:
         return f"({head} {' '.join(map(self._write, formula.parts))})"
 
 
-def solve(formulas: Iterable[Formula], opaque: Callable[[Atom], bool], steps: int) -> Answer:
-    script = _Script(formulas, opaque)
+def solve(formulas: Iterable[Formula], opaque: Callable[[Atom], bool], steps: int = STEPS) -> Answer:
+    script = Script(formulas, opaque)
     status, model = _ask(script.declared + "".join(f"(assert {one})" for one in script.formulas), steps)
     values = {symbol: model.get(f"v{symbol}", 1.0) for symbol in sorted(script.symbols)}
     return Answer(status, values, {leaf: bool(model.get(name)) for leaf, name in script.names.items()})
-
-
-def core(formulas: Iterable[Formula], opaque: Callable[[Atom], bool], steps: int) -> set[int] | None:
-    """The places of some of the formulas that already cannot all hold; None if z3 finds no such set."""
-    script = _Script(formulas, opaque)
-    guarded = (f"(declare-const a{n} Bool)(assert (=> a{n} {one}))" for n, one in enumerate(script.formulas))
-    source = script.declared + "".join(guarded)
-    for tactic in ("nlsat", "smt"):
-        context = z3.Context()
-        solver = z3.Then("simplify", "tseitin-cnf", tactic, ctx=context).solver()
-        solver.set(unsat_core=True, rlimit=steps, timeout=_SECONDS * 1000)
-        solver.from_string(source)
-        with suppress(z3.Z3Exception):
-            if solver.check([z3.Bool(f"a{n}", context) for n in range(len(script.formulas))]) == z3.unsat:
-                return {int(str(guard)[1:]) for guard in solver.unsat_core()}
-    return None
 
 
 def _number(value: Fraction) -> str:
@@ -95,7 +79,7 @@ def _ask(script: str, steps: int) -> tuple[str, dict[str, float]]:
             solver = z3.With(z3.Tactic(tactic, context), seed=seed, shuffle_vars=True).solver()
         else:
             solver = z3.Tactic(tactic, context).solver()
-        solver.set(rlimit=steps, timeout=_SECONDS * 1000)
+        solver.set(rlimit=steps, timeout=SECONDS * 1000)
         solver.from_string(script)
         try:
             status = str(solver.check())
@@ -106,7 +90,7 @@ def _ask(script: str, steps: int) -> tuple[str, dict[str, float]]:
         if status == "sat":
             return status, _read(solver.model(), context, script)
         if solver.reason_unknown() == "timeout":
-            raise TooLargeError(f"z3 gave no answer in {_SECONDS} seconds")
+            raise TooLargeError(f"z3 gave no answer in {SECONDS} seconds")
     return "unknown", {}
 
 

@@ -1,16 +1,21 @@
-"""Sets up one obligation from its hypotheses, and tries ever more costly ways to close it."""
+"""Sets up one obligation from its hypotheses, and has the kernel judge what a finder offers for it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from boundcheck.checks.proof.facts.quantifiers import Loop, Universal
 from boundcheck.checks.proof.facts.symbolic import Symbolic
-from boundcheck.checks.proof.finding.closing import GOAL, SQUARE, Outcome, Question
-from boundcheck.checks.proof.kernel.identity import Lemma
-from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Truth
-from boundcheck.checks.proof.kernel.logic import TRUE, Formula, atoms, conjuncts, met, negation, written
-from boundcheck.checks.proof.kernel.polynomials import TooLargeError, Vec
-from boundcheck.checks.result import Identity, Obligation, Term
+from boundcheck.checks.proof.kernel.certificate import (
+    Certificate,
+    Failure,
+    Finder,
+    Task,
+    close,
+    is_elementary,
+)
+from boundcheck.checks.proof.kernel.knowledge import Fact, Rule, Truth, as_given
+from boundcheck.checks.proof.kernel.logic import TRUE, Formula, conjuncts, met, written
+from boundcheck.checks.proof.kernel.polynomials import TooLargeError
 from boundcheck.theorems.classes.resolved import Classes
 from boundcheck.theorems.evaluate import Env
 from boundcheck.theorems.spec import Spec
@@ -18,18 +23,25 @@ from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import Expr, Fold, walk
 from boundcheck.theorems.syntax.tree import conjuncts as parts_of
 
-# (tier of facts, engine), cheapest first
-_ATTEMPTS = (
-    (0, "linear"),
-    (1, "linear"),
-    (0, "squares"),
-    (2, "linear"),
-    (1, "squares"),
-    (2, "squares"),
-    (0, "z3"),
-    (1, "z3"),
-)
-_MOST_FACTS = 400  # at the last tier; with more, a search takes seconds and has not been seen to succeed
+
+@dataclass(frozen=True)
+class Obligation:
+    """A statement to be shown, and how far it was: each of its goals with the certificate that closed it."""
+
+    name: str
+    statement: Expr | Formula
+    closed: Sequence[tuple[Task, Certificate]] = ()
+    unclosed: tuple[Task, Failure | None] | None = None  # the goal that remained, and the finder's account
+    obstacle: str = ""  # why it could not even be attempted
+    routine: bool = False  # closed, and of no interest to a reader
+
+    @property
+    def written(self) -> str:
+        return text(self.statement) if isinstance(self.statement, Expr) else written(self.statement)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.unclosed is None and not self.obstacle
 
 
 @dataclass(frozen=True)
@@ -78,7 +90,6 @@ class Goal:
             truth.formula,
             world.granted(truth.conditions) if stated else truth.conditions,
         )
-        self.trusted: set[str] = set()
         self._tiers: list[list[Fact]] = []
 
     def _assume(self, hypothesis: Hypothesis) -> None:
@@ -108,7 +119,7 @@ class Goal:
             else:
                 with world.quantifiers.from_tier(1):
                     truth = given(world.truth(part, self.env))
-                world.knowledge.state(hypothesis.name, truth.formula, truth.conditions, trusted=False)
+                world.knowledge.state(Rule(hypothesis.name, as_given, trusted=False), statement=truth)
 
     def _facts(self, tier: int) -> list[Fact]:
         world = self.world
@@ -120,95 +131,34 @@ class Goal:
             self._tiers.append(list(world.knowledge.facts))
         return self._tiers[tier]
 
-    def _is_elementary(self, fact: Fact) -> bool:
-        symbols = self.world.knowledge.table.symbols
-        ranks = (symbols[symbol].rank for one in atoms(fact.formula) for symbol in one.value.symbols)
-        return fact.name in (SQUARE, "root", "cases") or max(ranks, default=0) < SUM
-
-    def _close(self, goal: Formula, given: Formula, squares_only: bool) -> Outcome:
-        failure = None
-        extra = [Fact("defined", part, False, frozenset()) for part in conjuncts(given)]
-        if not squares_only and any(one.name == "earlier step" for one in self.setting.hypotheses):
-            # What follows from the steps alone is found more surely with the standard facts out of the way.
-            own = [fact for fact in self._facts(0) if not fact.trusted or self._is_elementary(fact)]
-            question = Question(self.world.knowledge, own + extra, goal)
-            if (outcome := question.by_identities(False)).status == "closed":
-                return question.trimmed(outcome, True)
-        tried = set()
-        for tier, engine in _ATTEMPTS:
-            try:
-                facts = [fact for fact in self._facts(tier) if not squares_only or self._is_elementary(fact)]
-            except TooLargeError:
-                if tier < 2:
-                    raise
-                continue
-            question = Question(self.world.knowledge, facts + extra, goal)
-            if (len(facts), engine) in tried or (tier == 2 and len(question.facts) > _MOST_FACTS):
-                continue
-            tried.add((len(facts), engine))
-            outcome = question.by_z3() if engine == "z3" else question.by_identities(engine == "squares")
-            if outcome.status == "closed":
-                return question.trimmed(outcome, engine != "z3")
-            if outcome.status == "failed" and outcome.values and engine == "squares":
-                failure = outcome
-        return failure or Outcome("undecided")
-
-    def obligations(self, name: str) -> Iterator[Obligation]:
+    def obligations(self, name: str, finder: Finder) -> Iterator[Obligation]:
         """That the statement is defined, unless that is plain; and then that it is true."""
-        defined = met(self.conditions)
+        knowledge, defined = self.world.knowledge, met(self.conditions)
+        steps = any(one.name == "earlier step" for one in self.setting.hypotheses)
+
+        def known(tier: int) -> list[Fact]:
+            return [
+                f for f in self._facts(tier) if not self.setting.squares_only or is_elementary(knowledge, f)
+            ]
+
         if defined != TRUE:
-            yield self._obligation(f"{name}: defined", written(defined), [defined], TRUE, False)
-        goals = conjuncts(self.formula)
-        yield self._obligation(name, text(self.statement), goals, defined, self.setting.squares_only)
-
-    def _obligation(
-        self, name: str, statement: str, goals: Sequence[Formula], given: Formula, squares_only: bool
-    ) -> Obligation:
-        identities = []
-        for goal in goals:
-            try:
-                outcome = self._close(goal, given, squares_only)
-            except TooLargeError as error:
-                return Obligation(name, statement, "undecided", message=f"too large to decide: {error}")
-            if outcome.status != "closed":
-                return Obligation(
-                    name,
-                    statement,
-                    outcome.status,
-                    values=self._values(outcome, goal),
-                    message=_REASONS[outcome.status],
-                )
-            identities += [self._identity(lemma, outcome) for lemma in outcome.lemmas]
-            self.trusted.update(fact.name for fact in outcome.used if fact.trusted)
-        return Obligation(name, statement, "closed", "sympy" if identities or not goals else "z3", identities)
-
-    def _values(self, outcome: Outcome, goal: Formula) -> dict[str, float]:
-        symbols = self.world.knowledge.table.symbols
-        wanted = {symbol for one in atoms(goal) for symbol in one.value.symbols}
-        wanted |= {
-            number
-            for number, symbol in enumerate(symbols)
-            if symbol.name in ("N", "k", *self.world.spec.params)
-        }
-        return {
-            symbols[n].name: float(f"{outcome.values[n]:.4g}") for n in sorted(wanted) if n in outcome.values
-        }
-
-    def _identity(self, lemma: Lemma, outcome: Outcome) -> Identity:
-        goal, terms = "", []
-        for number, (weight, part) in enumerate(lemma.terms):
-            if isinstance(part, Vec):
-                terms.append(Term(str(weight), SQUARE, f"norm({part})^2 >= 0"))
-                continue
-            fact = outcome.sources[part]
-            if fact.name == GOAL and not number:
-                goal = written(negation(part))
-            else:
-                terms.append(Term(str(weight), fact.name, written(part)))
-        return Identity(goal, terms, str(-lemma.total))
+            task = Task(knowledge, defined, TRUE, self._facts, after_steps=steps)
+            yield _attempted(f"{name}: defined", defined, [task], finder)
+        after_steps = steps and not self.setting.squares_only
+        tasks = [
+            Task(knowledge, goal, defined, known, after_steps=after_steps) for goal in conjuncts(self.formula)
+        ]
+        yield _attempted(name, self.statement, tasks, finder)
 
 
-_REASONS = {
-    "failed": "it does not follow from the hypotheses and the standard facts",
-    "undecided": "no identity was found, and z3 could not decide it",
-}
+def _attempted(name: str, statement: Expr | Formula, tasks: Sequence[Task], finder: Finder) -> Obligation:
+    closed: list[tuple[Task, Certificate]] = []
+    for task in tasks:
+        try:
+            found = close(task, finder)
+        except TooLargeError as error:
+            return Obligation(name, statement, obstacle=f"too large to decide: {error}")
+        if not isinstance(found, Certificate):
+            return Obligation(name, statement, closed, (task, found))
+        closed.append((task, found))
+    return Obligation(name, statement, closed)
