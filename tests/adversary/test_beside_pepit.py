@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from adversary.published import spec_of
+from textbook import spec_of
 
 from boundcheck import worst_case
 

@@ -2,10 +2,10 @@
 
 import json
 import tomllib
-from pathlib import Path
 
 import pytest
-from adversary.published import BEST, LIPSCHITZ, TIGHT, TUNED, spec_of, tight
+from adversary.settings import BEST, LIPSCHITZ, TUNED
+from textbook import beyond_adversary, having, lacking, spec_of, statement, tight
 
 from boundcheck.checks.adversary.search import adversary
 from boundcheck.checks.search.runs import random_runs
@@ -13,24 +13,16 @@ from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.verify import replay
 from boundcheck.theorems.loading.lookup import load
 
-RESEARCHED = tomllib.loads(Path(__file__).with_name("researched.toml").read_text(encoding="utf-8"))
-
 
 def hunt(spec, seed=0, effort="default"):
     return adversary(spec, seed=seed, effort=effort, earlier={})
-
-
-def researched(name, claim):
-    keys = dict(RESEARCHED[name])
-    claims = {"true": keys.pop("claim"), "false": keys.pop("false")}
-    return spec_of(keys, claim=claims[claim])
 
 
 def replayed(witness):
     return replay(json.loads(json.dumps(witness)))
 
 
-@pytest.mark.parametrize("name", TIGHT)
+@pytest.mark.parametrize("name", having("tight"))
 def test_a_tight_bound_is_reached_and_not_refuted(name):
     result = judge(tight(name))
     assert result.verdict == "tested"
@@ -41,7 +33,7 @@ def test_a_tight_bound_is_reached_and_not_refuted(name):
     assert solved[20] >= 0.999
 
 
-@pytest.mark.parametrize("name", TIGHT)
+@pytest.mark.parametrize("name", having("tight"))
 def test_a_tight_bound_less_one_percent_is_refuted_from_ten_steps_on(name):
     spec = tight(name, "0.99", "N >= 10")
     witness = hunt(spec).witness
@@ -51,22 +43,30 @@ def test_a_tight_bound_less_one_percent_is_refuted_from_ten_steps_on(name):
     assert judge(spec).verdict == "refuted"
 
 
-@pytest.mark.parametrize("name", RESEARCHED)
+# A tight entry gets a whole check, at more effort, in the tests above.
+@pytest.mark.parametrize("name", lacking("tight"))
 def test_a_true_theorem_raises_no_doubt(name):
-    findings = hunt(researched(name, "true"), effort="quick")
-    assert any(search.ran for search in findings.searches)
+    findings = hunt(statement(name), effort="quick")
+    assert any(search.ran for search in findings.searches) or beyond_adversary(name, "claim")
     assert (findings.witness, findings.doubt) == (None, "")
 
 
-@pytest.mark.parametrize("name", RESEARCHED)
+@pytest.mark.parametrize("name", [name for name in having("false") if not beyond_adversary(name, "false")])
+def test_a_false_theorem_is_refuted_with_no_help_from_the_runs(name):
+    witness = hunt(statement(name, "false")).witness
+    assert witness
+    replayed(witness)
+
+
+@pytest.mark.parametrize("name", having("barely_false"))
 def test_a_slightly_stronger_theorem_is_refuted(name):
-    found = replayed(hunt(researched(name, "false")).witness)
+    found = replayed(hunt(statement(name, "barely_false")).witness)
     assert found.left > found.right
 
 
-@pytest.mark.parametrize("name", ["polyak-step", "normalised-step"])
+@pytest.mark.parametrize("name", ["polyak-step-from-ten-steps", "normalised-step"])
 def test_frozen_steps_refute_what_random_runs_miss(name):
-    spec = researched(name, "false")
+    spec = statement(name, "barely_false")
     assert random_runs(spec, seed=0, effort="default", implementation=None).witness is None
     result = judge(spec)
     assert result.verdict == "refuted"
@@ -96,7 +96,7 @@ def test_a_bound_that_fails_late_is_refuted_at_the_first_horizon_where_it_does()
 
 
 def test_thorough_effort_reaches_eighty_steps():
-    findings = hunt(tight("gradient descent", horizon="N >= 79"), effort="thorough")
+    findings = hunt(tight("gradient-descent", horizon="N >= 79"), effort="thorough")
     assert findings.searches[0].horizon >= 80
     assert {sample.horizon: sample.ratio for sample in findings.samples}[80] >= 0.999
 
@@ -109,7 +109,7 @@ def test_the_scale_of_a_parameter_does_not_hide_a_violation(scale):
 
 
 def test_the_same_seed_gives_the_same_findings():
-    spec = researched("nesterov", "false")
+    spec = statement("nesterov-any-short-step", "barely_false")
     assert hunt(spec, seed=3) == hunt(spec, seed=3)
 
 
@@ -124,7 +124,7 @@ def test_the_implementation_is_run_on_the_explicit_witness():
             iterates.append(iterates[-1] - step * oracle.grad(iterates[-1]))
         return iterates
 
-    result = judge(tight("last iterate with linear decay", "0.99", "N == 12"), implementation=linear_decay)
+    result = judge(tight("last-iterate-with-linear-decay", "0.99", "N == 12"), implementation=linear_decay)
     assert (result.verdict, result.witness["model"]) == ("refuted", "explicit")
     assert "worst-case program" in result.witness["instance"]
     assert dimensions[-1] == result.witness["dimension"]

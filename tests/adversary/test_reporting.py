@@ -7,7 +7,8 @@ import sys
 
 import clarabel
 import pytest
-from adversary.published import BEST, DESCENT, LAST, LIPSCHITZ, SMOOTH, START, TUNED, spec_of, tight
+from adversary.settings import BEST, DESCENT, LAST, LIPSCHITZ, SMOOTH, START, TUNED
+from textbook import spec_of, tight
 
 from boundcheck import worst_case
 from boundcheck.checks.adversary.rounding import rounding
@@ -26,7 +27,7 @@ def searches(spec, earlier=()):
 @pytest.mark.parametrize(("G", "R"), [(1, 1), (1e3, 1e-3), (1e-3, 1e-3), (7e5, 300)])
 @pytest.mark.parametrize("N", [1, 6, 18])
 def test_the_worst_case_is_accurate_at_any_scale(N, G, R):
-    found = worst_case(tight("tuned step", "2"), N=N, G=G, R=R)
+    found = worst_case(tight("tuned-step", "2"), N=N, G=G, R=R)
     assert (found.status, found.exact) == ("solved", True)
     assert found.worst == pytest.approx(G * R / math.sqrt(N), rel=1e-6)
     assert found.bound == pytest.approx(2 * G * R / math.sqrt(N), rel=1e-12)
@@ -60,10 +61,10 @@ def test_a_missing_assumption_is_unbounded(N):
 def test_a_solver_that_fails_gives_no_number(monkeypatch):
     for name in METHODS:
         monkeypatch.setitem(METHODS, name, lambda *_, **__: Answer("failed", "NumericalError", work=5))
-    found = worst_case(tight("tuned step"), N=3, G=1, R=1)
+    found = worst_case(tight("tuned-step"), N=3, G=1, R=1)
     assert (found.status, found.worst, found.exact) == ("failed", None, False)
     assert "NumericalError" in found.message
-    search = searches(tight("tuned step"))["worst-case program"]
+    search = searches(tight("tuned-step"))["worst-case program"]
     assert not search.ran
     assert "NumericalError" in search.note
 
@@ -76,7 +77,7 @@ def test_a_panic_in_the_solver_is_a_failure(monkeypatch):
         raise PanicException("index out of bounds")
 
     monkeypatch.setattr(clarabel, "DefaultSolver", panic)
-    found = worst_case(tight("tuned step"), N=3, G=1, R=1)
+    found = worst_case(tight("tuned-step"), N=3, G=1, R=1)
     assert found.status == "failed"
     assert "index out of bounds" in found.message
 
@@ -90,12 +91,12 @@ def test_a_time_limit_that_rings_inside_the_solver_is_not_swallowed(monkeypatch)
 
     monkeypatch.setattr(clarabel, "DefaultSolver", ring)
     with pytest.raises(Overtime):
-        worst_case(tight("tuned step"), N=3, G=1, R=1)
+        worst_case(tight("tuned-step"), N=3, G=1, R=1)
 
 
 def test_a_violation_that_cannot_be_rounded_neither_refutes_nor_passes(monkeypatch):
     monkeypatch.setattr(rounding, "witness", lambda *_: rounding.Rounded(has_room=True))
-    result = judge(tight("last iterate with linear decay", "0.99", "N == 10"), effort="quick")
+    result = judge(tight("last-iterate-with-linear-decay", "0.99", "N == 10"), effort="quick")
     assert (result.verdict, result.witness) == ("untested", None)
     assert "could not be rounded" in result.message
 
@@ -113,7 +114,7 @@ def test_a_rate_past_the_solvers_digits_is_not_called_exact():
 
 
 def test_a_program_that_is_too_large_is_refused():
-    found = worst_case(tight("tuned step"), N=5000, G=1, R=1)
+    found = worst_case(tight("tuned-step"), N=5000, G=1, R=1)
     assert found.status == "failed"
     assert "vectors" in found.message
 
@@ -155,7 +156,7 @@ def test_a_worst_case_over_frozen_steps_is_not_exact():
 )
 def test_bad_values_are_named(values, named):
     with pytest.raises(ValueError, match=named):
-        worst_case(tight("tuned step"), **values)
+        worst_case(tight("tuned-step"), **values)
 
 
 @pytest.mark.parametrize(
@@ -170,7 +171,7 @@ def test_a_result_says_which_searches_ran_and_why_the_others_did_not(name, ran):
 
 
 def test_a_refuted_claim_is_not_searched_again():
-    found = searches(tight("tuned step"), {"random runs": Findings([], witness={"N": 1})})
+    found = searches(tight("tuned-step"), {"random runs": Findings([], witness={"N": 1})})
     assert not any(search.ran for search in found.values())
 
 

@@ -1,24 +1,13 @@
-"""Builds specs for the tests of the proof checker, which run no search."""
+"""Runs the proof checker alone, with no search."""
 
-import json
+from textbook import text_of
 
 from boundcheck.checks.proof.prove import prove
 from boundcheck.theorems.loading.loader import load_text
 
-PROOF_KEYS = ("invariant", "start", "let", "steps", "uses", "without")
-
-
-def toml(value):
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + "}"
-    return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
-
 
 def written(keys):
-    def lines(of_proof):
-        return "".join(f"{key} = {toml(keys[key])}\n" for key in keys if (key in PROOF_KEYS) == of_proof)
-
-    return f"{lines(False)}[proof]\n{lines(True)}"
+    return text_of(keys, proof=True)
 
 
 def report(keys):

@@ -2,7 +2,7 @@
 
 import pytest
 from proof.proving import report, written
-from search.stating import spec_of
+from textbook import spec_of
 
 from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.model import RejectedError

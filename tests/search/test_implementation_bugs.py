@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from search.stating import spec_of, unseen
+from textbook import spec_of, statement
 
 from boundcheck.checks.result import Findings, Mismatch, Search
 from boundcheck.checks.search.guided import guided_search
@@ -23,7 +23,7 @@ from boundcheck.theorems.loading.lookup import catalogue, load
 @cache
 def runs_of(name):
     """Fewer instances than a real check has, drawn once for all the implementations of a spec."""
-    plan = plan_for(load(name) if name in catalogue() else unseen(name), "default")
+    plan = plan_for(load(name) if name in catalogue() else statement(name), "default")
     return plan, [found for seed in range(80) if isinstance(found := attempt(plan, Recipe(seed)), Outcome)]
 
 

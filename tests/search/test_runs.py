@@ -6,7 +6,7 @@ import sys
 from dataclasses import replace
 
 import pytest
-from search.stating import spec_of
+from textbook import spec_of
 
 from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.verdict import judge

@@ -1,7 +1,7 @@
 """Theorems from outside the catalogue: the true ones pass, and the false ones beside them are refuted."""
 
 import pytest
-from search.stating import UNSEEN, spec_of, unseen
+from textbook import having, lacking, spec_of, statement
 
 from boundcheck.checks.result import Sample
 from boundcheck.checks.search.runs import random_runs
@@ -12,15 +12,16 @@ from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.loading.lookup import load
 
 
-@pytest.mark.parametrize("name", UNSEEN)
+# A tight entry gets a whole check, at more effort, in adversary/test_refuting.py.
+@pytest.mark.parametrize("name", lacking("tight"))
 def test_a_true_theorem_passes_its_runs(name):
-    found = random_runs(unseen(name), effort="quick")
+    found = random_runs(statement(name), effort="quick")
     assert found.runs >= 100 and not found.witness and not found.doubt
 
 
-@pytest.mark.parametrize("name", UNSEEN)
+@pytest.mark.parametrize("name", having("false"))
 def test_a_false_theorem_is_refuted(name):
-    result = judge(unseen(name, "false"), effort="quick")
+    result = judge(statement(name, "false"), effort="quick")
     assert result.verdict == "refuted"
     replay(result.witness)
 

@@ -1,22 +1,20 @@
 """False interpolation data against true theorems: each rule of the verifier must stop its own."""
 
-import json
 import random
 import re
 from dataclasses import replace
 
 import pytest
+import textbook
 
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import verify
 from boundcheck.theorems.classes.of_functions import INTERPOLABLE_FUNCTIONS, OF_FUNCTIONS
-from boundcheck.theorems.loading.loader import load_text
 
 
 def spec_of(assume, claim, **more):
     points = sorted(set(re.findall(r"\b[uv]\b", " ".join([*assume, claim]))))
-    keys = {"assume": assume, "claim": claim, "points": points, **more}
-    return load_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
+    return textbook.spec_of({"assume": assume, "claim": claim, "points": points}, **more)
 
 
 def on_a_line(points, answers):

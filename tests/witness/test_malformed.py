@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 import pytest
-from search.stating import spec_of
+from textbook import spec_of
 from witness.forging import ABS, ball, bowl, box, half_space, pieces, rejection, term, witness
 
 from boundcheck.checks.witness.model import RejectedError

@@ -6,7 +6,7 @@ Most specs here claim `0 > 1`, so a witness is accepted exactly when its data me
 from fractions import Fraction
 
 import pytest
-from search.stating import spec_of
+from textbook import spec_of
 from witness.forging import ABS, SQUARE, ball, bowl, box, half_space, pieces, rejection, term, witness
 
 from boundcheck.checks.explicit.constants import CONSTANTS, PARAMETRIC

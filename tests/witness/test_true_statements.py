@@ -1,7 +1,7 @@
 """Random data, with no care for what is legal, never refute a statement that is true.
 
 The statements are the definitions of the classes and oracles, with the constants as tight as the verifier
-will take them, and the proved theorems of the catalogue.
+will take them, the proved theorems of the catalogue, and those of the textbook.
 """
 
 import random
@@ -9,7 +9,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 import pytest
-from search.stating import spec_of
+from textbook import TEXTBOOK, spec_of, statement
 from witness.forging import ball, bowl, box, half_space, pieces, term, witness
 
 from boundcheck.checks.witness.model import RejectedError
@@ -167,3 +167,11 @@ def test_no_forgery_refutes_a_proved_theorem_of_the_catalogue():
         for seed in range(DRAWS // 5 if spec.expect == "proved" else 0):
             data = Forger(f"{spec.id} {seed}").witness(spec)
             assert not accepted(spec, data), (spec.id, data)
+
+
+@pytest.mark.parametrize("name", TEXTBOOK)
+def test_no_forgery_refutes_a_textbook_theorem(name):
+    spec = statement(name)
+    for seed in range(DRAWS // 5):
+        data = Forger(f"{name} {seed}").witness(spec)
+        assert not accepted(spec, data), data
