@@ -12,3 +12,15 @@ def written(keys):
 
 def report(keys):
     return prove(load_text(written(keys), "example"))
+
+
+def stop(found):
+    """The obligation at which a proof is rejected, and why: failed, undecided or too large."""
+    assert not found.accepted
+    last = found.obligations[-1]
+    return last.name, "too large" if last.message.startswith("too large") else last.status
+
+
+def left_open(obligation):
+    """The stops within the limits. As `undecided` is one, a test must also show what causes it."""
+    return {(obligation, "failed"), (obligation, "undecided")}

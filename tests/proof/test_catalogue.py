@@ -3,9 +3,12 @@
 import re
 
 import pytest
+from proof.proving import left_open, stop
+from witness.forging import ABS, bowl, box, term, witness
 
 import boundcheck
 from boundcheck.checks.proof.prove import prove
+from boundcheck.checks.witness.verify import verify
 from boundcheck.theorems.loading.loader import load_text
 
 # id: (a part of the claim, what it becomes)
@@ -23,14 +26,40 @@ FALSIFIED = {
     "lower-bound-tight": ("range(N)) - f(y)", "range(N + 1)) - f(y)"),
     "lower-bound-construction": ("<= alpha * R + beta", "<= alpha * R"),
 }
+# The checker finds no values at which these fail. id: (a witness that they do, the stops that may come)
+UNDECIDED = {
+    "sharp-theorem-1": (
+        witness(
+            bowl(term("spline", 1, 1)),
+            box([-2, -2], [2, 2]),
+            params={"alpha": 2, "beta": 1, "Delta": 7, "f_bar": 5},
+            x0=[2, 2],
+        ),
+        # The true claim closes early. A false one draws in ever more facts, until there are too many.
+        left_open("conclusion") | {("conclusion", "too large")},
+    ),
+    "sharp-theorem-4": (
+        witness(ABS, box([-2], [2]), params={"alpha": 1, "Delta": 1, "f_bar": 1, "M": 1}, x0=[1]),
+        left_open("conclusion"),
+    ),
+}
 
 
-@pytest.mark.parametrize("name", FALSIFIED)
-def test_the_unchanged_proof_does_not_prove_a_false_claim(name):
-    spec = boundcheck.load(name)
-    before, claim, proof = re.split(r"(?ms)^(claim.*?)(?=^\[proof\])", spec.text)
+def falsified(name):
+    before, claim, proof = re.split(r"(?ms)^(claim.*?)(?=^\[proof\])", boundcheck.load(name).text)
     old, new = FALSIFIED[name]
     assert old in claim
-    found = prove(load_text(before + claim.replace(old, new) + proof, name))
-    assert not found.accepted
-    assert found.obligations[-1].name.startswith("conclusion")
+    return load_text(before + claim.replace(old, new) + proof, name)
+
+
+@pytest.mark.parametrize("name", [name for name in FALSIFIED if name not in UNDECIDED])
+def test_the_unchanged_proof_of_a_false_claim_fails_at_its_conclusion(name):
+    assert stop(prove(falsified(name))) == ("conclusion", "failed")
+
+
+@pytest.mark.parametrize("name", UNDECIDED)
+def test_the_proof_of_a_true_claim_leaves_open_one_that_a_witness_refutes(name):
+    data, stops = UNDECIDED[name]
+    verify(falsified(name), data)
+    assert prove(boundcheck.load(name)).accepted
+    assert stop(prove(falsified(name))) in stops

@@ -1,7 +1,7 @@
 """A cited spec gives its claim only where it is proved, and only where its hypotheses hold."""
 
 import pytest
-from proof.proving import written
+from proof.proving import left_open, stop, written
 
 import boundcheck
 from boundcheck.checks.proof.prove import prove
@@ -23,6 +23,7 @@ DOUBLING = {
     "start": 3,
 }
 USER = {key: DOUBLING[key] for key in ("horizon", "method", "claim")} | {"uses": "lemma"}
+FAILED = ("conclusion", "failed")
 
 
 @pytest.fixture
@@ -59,7 +60,7 @@ def test_a_corollary_lists_what_it_cites_and_the_rules_behind_that(proof):
     ids=["ascent", "longer steps", "later steps", "steeper", "farther", "a value outside its range"],
 )
 def test_a_theorem_about_something_else_gives_nothing(proof, changes):
-    assert not proof(COROLLARY | changes).accepted
+    assert stop(proof(COROLLARY | changes)) == FAILED
 
 
 @pytest.mark.parametrize(
@@ -90,9 +91,9 @@ def test_a_citation_that_is_malformed_is_an_error_with_its_place(proof, changes,
 
 def test_a_lemma_holds_only_on_its_horizons_and_from_its_start(proof):
     assert proof(USER, lemma=DOUBLING).accepted
-    assert not proof(USER | {"horizon": "N >= 2"}, lemma=DOUBLING).accepted
-    assert not proof(USER | {"method": ["t[0] = 1/2", "t[k+1] = 2 * t[k]"]}, lemma=DOUBLING).accepted
-    assert not proof(USER | {"method": ["t[0] = 1", "t[k+1] = t[k]"]}, lemma=DOUBLING).accepted
+    assert stop(proof(USER | {"horizon": "N >= 2"}, lemma=DOUBLING)) == FAILED
+    assert stop(proof(USER | {"method": ["t[0] = 1/2", "t[k+1] = 2 * t[k]"]}, lemma=DOUBLING)) == FAILED
+    assert stop(proof(USER | {"method": ["t[0] = 1", "t[k+1] = t[k]"]}, lemma=DOUBLING)) == FAILED
 
 
 @pytest.mark.parametrize("ending", ["", "[proof]\n"], ids=["no proof", "a failed proof"])
@@ -107,14 +108,14 @@ def test_a_lemma_s_names_do_not_meet_the_values_given_to_them(proof):
     lemma = {"params": ["a > 1", "b > a"], "claim": "b^N > 1 or b > 1"}
     swapped = [{"spec": "lemma", "with": {"a": "b", "b": "a"}}]
     keys = {"params": ["a > 0", "b > 1", "b > a"], "claim": "a^N > 1 or a > 1", "uses": swapped}
-    assert not proof(keys, lemma=lemma).accepted
+    assert stop(proof(keys, lemma=lemma)) == FAILED
 
 
 def test_a_value_with_k_does_not_follow_the_k_of_the_lemma_s_method(proof):
     lemma = {"params": "a", "method": ["t[0] = 0", "t[k+1] = t[k] + a"], "invariant": "t[k] == a * k"}
     lemma["claim"] = "t[N] == a * N"
     keys = {"method": ["t[0] = 0", "t[k+1] = t[k] + k"], "claim": "t[N] == 0 * t[0]"}
-    assert not proof(keys | {"uses": [{"spec": "lemma", "with": {"a": "k"}}]}, lemma=lemma).accepted
+    assert stop(proof(keys | {"uses": [{"spec": "lemma", "with": {"a": "k"}}]}, lemma=lemma)) == FAILED
 
 
 def test_a_value_with_k_does_not_follow_the_k_of_the_lemma_s_losses(proof):
@@ -128,13 +129,14 @@ def test_a_value_with_k_does_not_follow_the_k_of_the_lemma_s_losses(proof):
         }
 
     uses = [{"spec": "lemma", "with": {"G": "G[k]"}}]
-    assert not proof(keys("G[k]", "G[0]") | {"uses": uses}, lemma=keys("G", "G")).accepted
+    assert stop(proof(keys("G[k]", "G[0]") | {"uses": uses}, lemma=keys("G", "G"))) == FAILED
 
 
 def test_first_members_past_the_horizon_must_agree_too(proof):
     lemma = {"method": ["t[0] = 1", "t[1] = 1", "t[2] = 1"], "horizon": "N == 1", "claim": "t[2] == 1"}
     keys = lemma | {"method": ["t[0] = 1", "t[1] = 1", "t[2] = 5"], "uses": "lemma"}
-    assert not proof(keys, lemma=lemma).accepted
+    assert proof(keys | {"method": lemma["method"]}, lemma=lemma).accepted
+    assert stop(proof(keys, lemma=lemma)) in left_open("conclusion at N = 1")
 
 
 @pytest.mark.parametrize(("defined", "used"), [("g", "g"), ("g[k]", "g[0]"), ("g[0]", "g[0]")])
@@ -142,7 +144,7 @@ def test_a_subgradient_that_only_the_lemma_asks_for_need_not_exist(proof, define
     keys = {"params": "d", "points": "u", "assume": "convex(f)", "claim": "d >= 0"}
     lemma = keys | {"method": f"{defined} = grad(f, u, d)", "steps": f"d + 0 * norm({used})^2 >= 0"}
     assert proof(lemma).accepted
-    assert not proof(keys | {"uses": "lemma"}, lemma=lemma).accepted
+    assert stop(proof(keys | {"uses": "lemma"}, lemma=lemma)) == FAILED
 
 
 @pytest.mark.parametrize("cited", ["main", "lemma"])

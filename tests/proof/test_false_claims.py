@@ -1,7 +1,11 @@
 """False claims and broken proofs, most of them a small change to a proof that is accepted."""
 
 import pytest
-from proof.proving import report
+from proof.proving import left_open, report, stop
+from textbook import spec_of
+from witness.forging import SQUARE, witness
+
+from boundcheck.checks.witness.verify import verify
 
 BEST = "min(f(x[i]) for i in range(N)) - f_star"
 GAPS = "sum(f(x[i]) - f_star for i in range(k))"
@@ -55,6 +59,7 @@ TRUE = {
     "up to N = 1000": COUNTER | {"horizon": "N <= 1000", "claim": "t[N] <= 1000"},
     "two steps written out": {key: SUBGRADIENT[key] for key in SUBGRADIENT if key != "invariant"}
     | {"horizon": "N == 2"},
+    "past a first member": {"method": ["a[0] = 5", "a[k] = 0"], "horizon": "N >= 2", "claim": "a[N-1] == 0"},
     "a later start": COUNTER | {"invariant": "t[k] / k == 1", "start": 1},
     "defined by the invariant itself": {
         "method": ["t[0] = 1", "t[k+1] = 2 * t[k]"],
@@ -260,6 +265,78 @@ FALSE = {
     },
 }
 
+# Where each proof must stop, if that is not at the conclusion.
+STOPS = {
+    "class": [
+        "a constant of a class that may be negative",
+        "a constant of a class that only its own rules show to be positive",
+    ],
+    "base": [
+        "R unsquared",
+        "an invariant that does not start",
+        "an invariant that is never true",
+        "an invariant that starts late on nothing",
+        "any start",
+        "one term more in the invariant",
+    ],
+    "step: defined": [
+        "a subgradient that may vanish",
+        "a recurrence that reaches a pole",
+        "an invariant whose empty sum hides a pole",
+        "an invariant whose first power hides a root",
+    ],
+    "step": [
+        "G unsquared",
+        "a faster contraction",
+        "an invariant that is not kept",
+        "two invariants that lean on each other",
+        "not convex",
+        "only quasiconvex",
+        "not Lipschitz",
+        "Lipschitz on the set only",
+        "a step of any sign",
+        "a step of any length",
+        "a bound on the first subgradient only",
+        "ascent",
+        "an invariant that reads a first member",
+        "a method that turns at k = 5000",
+    ],
+    "intermediate step: defined": ["a definition that divides"],
+    "intermediate step": [
+        "the claim as a step",
+        "the next invariant as a step",
+        "a weight of the wrong sign",
+        "a weight that may have the wrong sign",
+        "a false fact",
+    ],
+    "remainder": ["wrong weights for a true step"],
+    "conclusion: defined": [
+        "a δ-subgradient that an empty sum does not ask for",
+        "a step of zero",
+        "a quotient that cancels",
+        "zero times a quotient",
+        "a term with a pole",
+        "a root of any number",
+        "a logarithm of zero",
+        "a power of a negative number",
+        "a sum of facts that hold only where its terms are defined",
+        "a first member that overrides its rule",
+    ],
+    "conclusion at N = 1": ["false at N = 1, before the start"],
+    "conclusion at N = 6": ["false at the last horizon only"],
+    "conclusion at N = 8": ["a huge exponent"],
+}
+OBLIGATION = dict.fromkeys(FALSE, "conclusion") | {name: at for at, names in STOPS.items() for name in names}
+# The checker finds no values at which these fail, so a witness shows that they do.
+WITNESSES = {
+    "a weight of the wrong sign": witness(params={"a": 1}),
+    "false at N = 1, before the start": witness(N=1),
+    "false at the last horizon only": witness(N=6),
+    "beyond floats": witness(u=[1], v=[str(10**300)]),
+    "a minimiser after one step": witness(SQUARE, params={"L": 2}, x0=[1]),
+}
+TOO_LARGE = {"a huge exponent": "an exponent is above", "a huge member": "digits"}
+
 
 @pytest.mark.parametrize("name", TRUE)
 def test_the_proofs_that_the_false_ones_come_from_are_accepted(name):
@@ -267,27 +344,22 @@ def test_the_proofs_that_the_false_ones_come_from_are_accepted(name):
     assert found.accepted, found.message
 
 
-@pytest.mark.parametrize("name", FALSE)
-def test_a_false_claim_or_a_broken_proof_is_rejected(name):
+@pytest.mark.parametrize("name", [name for name in OBLIGATION if name not in WITNESSES | TOO_LARGE])
+def test_a_false_claim_or_a_broken_proof_fails_at_the_obligation_that_it_breaks(name):
+    assert stop(report(FALSE[name])) == (OBLIGATION[name], "failed")
+
+
+@pytest.mark.parametrize("name", WITNESSES)
+def test_a_claim_that_a_witness_refutes_is_left_open_at_the_obligation_that_it_breaks(name):
+    verify(spec_of(FALSE[name]), WITNESSES[name])
+    assert stop(report(FALSE[name])) in left_open(OBLIGATION[name])
+
+
+@pytest.mark.parametrize("name", TOO_LARGE)
+def test_a_number_too_large_to_work_with_stops_the_proof_and_is_named(name):
     found = report(FALSE[name])
-    assert not found.accepted
-    assert found.obligations[-1].status != "closed"
-
-
-@pytest.mark.parametrize(
-    ("name", "obligation"),
-    [
-        ("an invariant that does not start", "base"),
-        ("an invariant that is not kept", "step"),
-        ("half the first term", "conclusion"),
-        ("a step of zero", "conclusion: defined"),
-        ("a weight of the wrong sign", "intermediate step"),
-        ("wrong weights for a true step", "remainder"),
-        ("false at N = 1, before the start", "conclusion at N = 1"),
-    ],
-)
-def test_a_failure_names_its_obligation(name, obligation):
-    assert report(FALSE[name]).obligations[-1].name == obligation
+    assert stop(found) == (OBLIGATION[name], "too large")
+    assert TOO_LARGE[name] in found.obligations[-1].message
 
 
 def test_a_failure_gives_values_at_which_the_obligation_is_false():

@@ -1,7 +1,7 @@
 """The loader, the proof checker and the verifier read a spec alike at the edges of the language."""
 
 import pytest
-from proof.proving import report, written
+from proof.proving import report, stop, written
 from textbook import spec_of
 
 from boundcheck.checks.verdict import judge
@@ -72,7 +72,7 @@ def test_a_true_claim_is_not_refuted(name):
 )
 def test_a_guard_does_not_hide_the_step_at_which_a_claim_fails(claim):
     keys = DESCENT | {"horizon": "N == 3", "claim": claim}
-    assert not report(keys).accepted
+    assert stop(report(keys)) == ("conclusion at N = 3", "failed")
     assert judge(spec_of(**keys), effort="quick").verdict == "refuted"
 
 
@@ -106,5 +106,5 @@ def test_a_parameter_named_like_a_loop_variable_keeps_two_questions_apart():
         "horizon": "N == 2",
         "claim": "grad(f, sum(i * a[j] for j in range(N))) == grad(f, sum(j * a[j] for j in range(N)))",
     }
-    assert not report(keys).accepted
+    assert stop(report(keys)) == ("conclusion at N = 2", "failed")
     assert judge(spec_of(**keys), effort="quick").verdict == "refuted"

@@ -4,8 +4,11 @@ import re
 from pathlib import Path
 
 import pytest
-from proof.proving import report
+from proof.proving import left_open, report, stop
+from textbook import spec_of
+from witness.forging import box, witness
 
+from boundcheck.checks.witness.verify import verify
 from boundcheck.theorems.classes import CLASSES
 
 UV = {"points": ["u", "v"]}
@@ -273,6 +276,11 @@ CASES = [
     ),
 ]
 NAMES = [case[0] for case in CASES]
+# The checker finds no values at which these false claims fail, so a witness shows that they do.
+WITNESSES = {
+    "2 * u - v in Q": witness(Q=box([0], [1]), u=[1], v=[0]),
+    "u / 3 + v / 3 in Q": witness(Q=box([1], [2]), u=[1], v=[1]),
+}
 
 
 @pytest.mark.parametrize(("rule", "keys", "true", "_"), CASES, ids=NAMES)
@@ -286,11 +294,19 @@ def test_a_proof_that_needs_a_rule_lists_it(rule, keys, true, _):
 @pytest.mark.parametrize(("_", "keys", "true", "false"), CASES, ids=NAMES)
 def test_a_false_claim_cannot_use_a_rule(_, keys, true, false):
     changes = false if isinstance(false, dict) else {"claim": false}
-    assert not report(keys | {"claim": true} | changes).accepted
+    keys = keys | {"claim": true} | changes
+    if data := WITNESSES.get(keys["claim"]):
+        verify(spec_of(keys), data)
+        assert stop(report(keys)) in left_open("conclusion")
+    else:
+        # The one case with a step asks there for a δ-subgradient that need not exist.
+        obligation = "intermediate step: defined" if "steps" in keys else "conclusion"
+        assert stop(report(keys)) == (obligation, "failed")
 
 
 def test_a_rule_that_a_proof_forgoes_is_not_used():
-    assert not report(of("convex(f)", claim=f"f(v) >= {LINEAR}", without="subgradient inequality")).accepted
+    found = report(of("convex(f)", claim=f"f(v) >= {LINEAR}", without="subgradient inequality"))
+    assert stop(found) == ("conclusion", "failed")
 
 
 def test_every_rule_is_tested_and_in_the_manual():

@@ -1,7 +1,7 @@
 """How a proof, the runs and a witness combine into a verdict."""
 
 import pytest
-from proof.proving import written
+from proof.proving import stop, written
 
 from boundcheck.checks.result import ProofReport
 from boundcheck.checks.verdict import judge
@@ -20,7 +20,8 @@ def test_a_verdict_follows_the_evidence_whatever_is_expected(expect):
     keys = {"expect": expect}
     assert verdict(written(keys | TRUE)) == "proved"
     assert verdict(written(keys | TRUE).removesuffix("[proof]\n")) == "tested"
-    assert verdict(written(keys | TRUE | {"steps": "a >= 1"})) == "unproved"
+    broken = judge(load_text(written(keys | TRUE | {"steps": "a >= 1"}), "example"))
+    assert (broken.verdict, stop(broken.proof)) == ("unproved", ("intermediate step", "failed"))
     assert verdict(written(keys | FALSE)) == "refuted"
 
 
