@@ -8,7 +8,6 @@ from adversary.settings import BEST, LIPSCHITZ, TUNED
 from textbook import beyond_adversary, having, lacking, spec_of, statement, tight
 
 from boundcheck.checks.adversary.search import adversary
-from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.verify import replay
 from boundcheck.theorems.loading.lookup import load
@@ -65,10 +64,8 @@ def test_a_slightly_stronger_theorem_is_refuted(name):
 
 
 @pytest.mark.parametrize("name", ["polyak-step-from-ten-steps", "normalised-step"])
-def test_frozen_steps_refute_what_random_runs_miss(name):
-    spec = statement(name, "barely_false")
-    assert random_runs(spec, seed=0, effort="default", implementation=None).witness is None
-    result = judge(spec)
+def test_frozen_steps_refute_a_method_whose_steps_depend_on_the_run(name, blind_runs):
+    result = judge(statement(name, "barely_false"))
     assert result.verdict == "refuted"
     assert "frozen steps" in [search.name for search in result.searches if search.ran]
     found = replayed(result.witness)
@@ -113,7 +110,7 @@ def test_the_same_seed_gives_the_same_findings():
     assert hunt(spec, seed=3) == hunt(spec, seed=3)
 
 
-def test_the_implementation_is_run_on_the_explicit_witness():
+def test_the_implementation_is_run_on_the_explicit_witness(blind_runs):
     dimensions = []
 
     def linear_decay(oracle, x0, steps, *, G, R):

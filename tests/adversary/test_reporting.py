@@ -94,7 +94,7 @@ def test_a_time_limit_that_rings_inside_the_solver_is_not_swallowed(monkeypatch)
         worst_case(tight("tuned-step"), N=3, G=1, R=1)
 
 
-def test_a_violation_that_cannot_be_rounded_neither_refutes_nor_passes(monkeypatch):
+def test_a_violation_that_cannot_be_rounded_neither_refutes_nor_passes(monkeypatch, blind_runs):
     monkeypatch.setattr(rounding, "witness", lambda *_: rounding.Rounded(has_room=True))
     result = judge(tight("last-iterate-with-linear-decay", "0.99", "N == 10"), effort="quick")
     assert (result.verdict, result.witness) == ("untested", None)
