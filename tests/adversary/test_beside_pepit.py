@@ -106,6 +106,7 @@ def theirs(problem, measures):
     return pytest.approx(problem.solve(verbose=0, solver="CLARABEL"), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 @pytest.mark.parametrize(
     ("kind", "method", "measure"),
@@ -154,6 +155,7 @@ def test_convex_worst_cases_agree(kind, method, measure):
     assert ours(keys, text) == theirs(problem, measured(whole, run(f, start, second), star))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("step", "horizon"), [(0.3, 4), (0.8, 4), (0.5, 16)])
 def test_nonconvex_worst_cases_agree(step, horizon):
     problem = pepit.PEP()

@@ -21,6 +21,7 @@ def replayed(witness):
     return replay(json.loads(json.dumps(witness)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", having("tight"))
 def test_a_tight_bound_is_reached_and_not_refuted(name):
     result = judge(tight(name))
@@ -32,6 +33,7 @@ def test_a_tight_bound_is_reached_and_not_refuted(name):
     assert solved[20] >= 0.999
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", having("tight"))
 def test_a_tight_bound_less_one_percent_is_refuted_from_ten_steps_on(name):
     spec = tight(name, "0.99", "N >= 10")
@@ -43,6 +45,7 @@ def test_a_tight_bound_less_one_percent_is_refuted_from_ten_steps_on(name):
 
 
 # A tight entry gets a whole check, at more effort, in the tests above.
+@pytest.mark.slow
 @pytest.mark.parametrize("name", lacking("tight"))
 def test_a_true_theorem_raises_no_doubt(name):
     findings = hunt(statement(name), effort="quick")
@@ -57,6 +60,7 @@ def test_a_false_theorem_is_refuted_with_no_help_from_the_runs(name):
     replayed(witness)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", having("barely_false"))
 def test_a_slightly_stronger_theorem_is_refuted(name):
     found = replayed(hunt(statement(name, "barely_false")).witness)
@@ -81,6 +85,7 @@ def test_a_bound_that_is_tight_at_one_step_size_is_refuted_on_any_seed(name, see
     assert hunt(spec_of(keys, claim=f"{left} <= 0.99 * ({right})", horizon="N >= 10"), seed).witness
 
 
+@pytest.mark.slow
 def test_the_printed_diminishing_step_bound_is_refuted_at_thirty_steps():
     result = judge(spec_of(tomllib.loads(load("diminishing-step-as-printed").text), horizon="N == 30"))
     assert (result.verdict, result.witness["N"]) == ("refuted", 30)
@@ -92,6 +97,7 @@ def test_a_bound_that_fails_late_is_refuted_at_the_first_horizon_where_it_does()
     assert hunt(spec_of(LIPSCHITZ, method=TUNED, claim=claim)).witness["N"] == 17
 
 
+@pytest.mark.slow
 def test_thorough_effort_reaches_eighty_steps():
     findings = hunt(tight("gradient-descent", horizon="N >= 79"), effort="thorough")
     assert findings.searches[0].horizon >= 80

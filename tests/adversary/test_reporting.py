@@ -159,6 +159,7 @@ def test_bad_values_are_named(values, named):
         worst_case(tight("tuned-step"), **values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "ran"), [("tuned-step", "worst-case program"), ("normalized-step", "frozen steps")]
 )
@@ -175,6 +176,7 @@ def test_a_refuted_claim_is_not_searched_again():
     assert not any(search.ran for search in found.values())
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_worst_case():
     settings = [word for setting in ("N=16", "G=2", "R=3") for word in ("--set", setting)]
     command = [sys.executable, "-m", "boundcheck", "worst-case", "tuned-step", *settings, "--json"]

@@ -14,6 +14,7 @@ def test_every_public_name_exists_and_no_other_is_invented():
     assert not hasattr(boundcheck, "chekc")
 
 
+@pytest.mark.slow
 def test_results_tabulate_print_render_and_replay(specs):
     true, false = (
         boundcheck.check("true.thm.toml"),

@@ -99,6 +99,7 @@ def test_show_prints_the_statement_and_the_invariant(boundcheck):
         assert part in shown
 
 
+@pytest.mark.slow
 def test_show_latex_has_the_checked_proof(boundcheck):
     document = boundcheck("show", "constant-step", "--latex").out
     assert document.startswith("\\documentclass")
@@ -124,6 +125,7 @@ def test_false_claim_exits_1_with_a_witness_that_replays(boundcheck, specs):
     assert boundcheck("replay", "out/results.json").status == 2
 
 
+@pytest.mark.slow
 def test_malformed_spec_exits_2_and_stops_no_other(boundcheck, specs):
     run = boundcheck("check", "typo", "absent", "true", "true.thm.toml", "--json", "--jobs", "1")
     assert run.status == 2
@@ -132,6 +134,7 @@ def test_malformed_spec_exits_2_and_stops_no_other(boundcheck, specs):
     assert run.out == Path("boundcheck-report/results.json").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_wrong_implementation_is_a_mismatch_and_its_printing_stays_out_of_the_json(boundcheck, specs):
     run = boundcheck("check", "good", "--implementation", "optimiser.py:halved", "--json")
     assert (run.status, verdicts(run.out)) == (1, {"good": "mismatch"})

@@ -38,6 +38,7 @@ def hanging(specs, eventually):
             process.kill()
 
 
+@pytest.mark.slow
 def test_crash_and_ctrl_c_cost_only_the_specs_that_were_running(hanging, all_ended):
     process = hanging("crash", "good")
     process.send_signal(signal.SIGINT)
@@ -51,6 +52,7 @@ def test_crash_and_ctrl_c_cost_only_the_specs_that_were_running(hanging, all_end
     assert all_ended()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
 def test_run_that_is_killed_before_any_result_keeps_the_last_report(hanging, all_ended, name):
     Path("out").mkdir()
@@ -89,6 +91,7 @@ def test_worker_is_reused_and_has_one_blas_thread(monkeypatch):
         assert worker.call(60, os.getenv, "OPENBLAS_NUM_THREADS") == "1"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs getrusage")
 def test_worker_that_has_grown_gives_its_answer_and_ends():
     peak = "__import__('resource').getrusage(0).ru_maxrss"

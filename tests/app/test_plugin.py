@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 
 def pytest_here(*arguments):
     run = subprocess.run(
@@ -17,6 +19,7 @@ def saved():
     return json.loads(Path("out/results.json").read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_new_spec_passes_under_xdist_and_every_result_is_in_the_report(boundcheck):
     boundcheck("new", "demo")
     Path("more").mkdir()
@@ -34,6 +37,7 @@ def test_failure_shows_the_witness_or_the_place_and_no_traceback(specs):
     assert ".py:" not in output
 
 
+@pytest.mark.slow
 def test_report_of_a_run_that_stopped_early_does_not_leave_out_the_rest(specs):
     pytest_here("-x", "typo.thm.toml", "true.thm.toml", "--boundcheck-report", "out")
     assert saved()["interrupted"]

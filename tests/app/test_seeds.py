@@ -2,9 +2,12 @@
 
 import json
 
+import pytest
+
 SPECS = ("basic-bound-unsquared", "false", "basic-bound-best-from-one")
 
 
+@pytest.mark.slow
 def test_jobs_order_and_ci_change_no_result(boundcheck, specs, monkeypatch):
     def results(*arguments):
         run = boundcheck("check", *arguments, "--seed", "3", "--effort", "quick", "--json")

@@ -25,6 +25,7 @@ def pattern(shown):
     return ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md"])
 def test_each_command_prints_what_the_page_shows(name, tmp_path):
     page = (ROOT / name).read_text(encoding="utf-8")

@@ -21,6 +21,7 @@ def summary(folder):
     return {entry["name"]: entry for entry in content["experiments"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", experiments.EXPERIMENTS)
 def test_runs_stay_under_bounds_that_the_catalogue_proves(name, tmp_path):
     if name == "real-data":

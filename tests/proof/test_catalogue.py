@@ -52,11 +52,13 @@ def falsified(name):
     return load_text(before + claim.replace(old, new) + proof, name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in FALSIFIED if name not in UNDECIDED])
 def test_the_unchanged_proof_of_a_false_claim_fails_at_its_conclusion(name):
     assert stop(prove(falsified(name))) == ("conclusion", "failed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", UNDECIDED)
 def test_the_proof_of_a_true_claim_leaves_open_one_that_a_witness_refutes(name):
     data, stops = UNDECIDED[name]

@@ -44,6 +44,7 @@ def test_a_corollary_lists_what_it_cites_and_the_rules_behind_that(proof):
     assert "subgradient inequality" in found.trusted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -118,6 +119,7 @@ def test_a_value_with_k_does_not_follow_the_k_of_the_lemma_s_method(proof):
     assert stop(proof(keys | {"uses": [{"spec": "lemma", "with": {"a": "k"}}]}, lemma=lemma)) == FAILED
 
 
+@pytest.mark.slow
 def test_a_value_with_k_does_not_follow_the_k_of_the_lemma_s_losses(proof):
     def keys(constant, bound):
         claim = f"norm(grad(f[N], u)) <= {bound}"

@@ -344,6 +344,7 @@ def test_the_proofs_that_the_false_ones_come_from_are_accepted(name):
     assert found.accepted, found.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in OBLIGATION if name not in WITNESSES | TOO_LARGE])
 def test_a_false_claim_or_a_broken_proof_fails_at_the_obligation_that_it_breaks(name):
     assert stop(report(FALSE[name])) == (OBLIGATION[name], "failed")

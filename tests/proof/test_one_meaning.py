@@ -57,6 +57,7 @@ TRUE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUE)
 def test_a_true_claim_is_not_refuted(name):
     assert judge(spec_of(**TRUE[name]), effort="quick").verdict == "tested"

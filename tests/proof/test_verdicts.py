@@ -15,6 +15,7 @@ def verdict(text):
     return judge(load_text(text, "example")).verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("expect", ["proved", "refuted"])
 def test_a_verdict_follows_the_evidence_whatever_is_expected(expect):
     keys = {"expect": expect}

@@ -77,6 +77,7 @@ def test_every_catalogue_spec_compiles(specs, tmp_path):
     )
 
 
+@pytest.mark.slow
 @needs_tex
 def test_proof_compiles_with_its_names_and_weights(proved, tmp_path):
     document = as_latex(load(proved.id), proved.proof)
@@ -85,6 +86,7 @@ def test_proof_compiles_with_its_names_and_weights(proved, tmp_path):
     assert "Output written" in compiled(document, tmp_path)
 
 
+@pytest.mark.slow
 @needs_tex
 def test_tex_in_a_spec_is_set_as_text(marked_up, tmp_path):
     document = as_latex(load_text(marked_up.spec), marked_up.proof)

@@ -5,6 +5,8 @@ import re
 from dataclasses import fields
 from pathlib import Path
 
+import pytest
+
 from boundcheck.checks.explicit.answers import Answer
 from boundcheck.checks.witness.reading import FUNCTIONS, SETS, TERMS
 from boundcheck.checks.witness.verify import replay
@@ -20,6 +22,7 @@ def blocks(page, language):
     return found
 
 
+@pytest.mark.slow
 def test_the_examples_of_checking_an_optimiser_run_and_their_assertions_hold():
     exec("\n".join(blocks("optimisers.md", "python")), {})
 

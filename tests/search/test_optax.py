@@ -8,6 +8,8 @@ from boundcheck.checks.search.runs import random_runs
 from boundcheck.theorems.loading.lookup import load
 from boundcheck.workers.user_code import load_implementation
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("optax", reason="it is the optional extra `optax`")
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -29,6 +29,7 @@ def first_failure(plan, seed) -> Outcome | None:
     return next((outcome for outcome in record.suspects.values() if outcome.broken), None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FALSE)
 def test_it_is_refuted_on_five_seeds_by_a_short_run_in_the_plane(name):
     spec = replace(load(name), implementation=None)

@@ -29,6 +29,7 @@ FEATURES = {
 DESCENT = "x[k+1] = x[k] - grad(f, x[k])"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FEATURES)
 def test_the_runs_of_a_sharp_theorem_use_all_the_room_that_it_leaves_and_no_more(name):
     found = random_runs(replace(load(name), implementation=None))
@@ -75,6 +76,7 @@ print(ascii(random_runs(load("sharp-theorem-4-as-printed"), seed=4, effort="quic
 """
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_findings_with_ci_set_or_not_and_leaves_no_files(tmp_path, capsys):
     other = {name: value for name, value in os.environ.items() if name not in ("CI", "PYTHONHASHSEED")}
     other |= {} if "CI" in os.environ else {"CI": "true"}

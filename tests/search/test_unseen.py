@@ -13,12 +13,14 @@ from boundcheck.theorems.loading.lookup import load
 
 
 # A tight entry gets a whole check, at more effort, in adversary/test_refuting.py.
+@pytest.mark.slow
 @pytest.mark.parametrize("name", lacking("tight"))
 def test_a_true_theorem_passes_its_runs(name):
     found = random_runs(statement(name), effort="quick")
     assert found.runs >= 100 and not found.witness and not found.doubt
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", having("false"))
 def test_a_false_theorem_is_refuted(name):
     result = judge(statement(name, "false"), effort="quick")
@@ -26,6 +28,7 @@ def test_a_false_theorem_is_refuted(name):
     replay(result.witness)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "assumption"),
     [

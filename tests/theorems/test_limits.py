@@ -58,6 +58,7 @@ TOO_LARGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TOO_LARGE)
 def test_what_is_too_large_is_refused_with_its_limit(name, written, refusal):
     keys, limit = TOO_LARGE[name]
@@ -119,6 +120,7 @@ def mutated(draw, content, words):
     return "".join(tokens)
 
 
+@pytest.mark.slow
 def test_a_damaged_file_loads_or_raises_a_spec_error_within_the_file():
     contents = [
         re.sub(

@@ -427,6 +427,7 @@ class Drawn(dict):
         return self.setdefault(term, number if term[:2] in ("f(", "h(") else [number])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("assume", "claim", "more"),
     [

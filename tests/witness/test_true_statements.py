@@ -140,6 +140,7 @@ def defining(assume, claim):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEFINITIONS)
 def test_what_the_verifier_certifies_meets_the_definition(name):
     assume, claim = DEFINITIONS[name]
