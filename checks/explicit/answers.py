@@ -15,9 +15,9 @@ from boundcheck.checks.arithmetic.points import (
     sign,
     times,
 )
+from boundcheck.checks.explicit.choice import Lean
 from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
 from boundcheck.checks.explicit.regions import Region
-from boundcheck.checks.explicit.terms import Lean
 from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.oracles.records import Implicit
 from boundcheck.theorems.syntax.tree import VECTOR

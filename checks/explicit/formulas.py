@@ -19,7 +19,8 @@ from boundcheck.checks.arithmetic.points import (
     sign,
     times,
 )
-from boundcheck.checks.explicit.terms import L1, L2, Lean, Ridge, Spline, Term, leading
+from boundcheck.checks.explicit.choice import Lean
+from boundcheck.checks.explicit.terms import L1, L2, Ridge, Spline, Term, leading
 
 
 @dataclass(frozen=True)

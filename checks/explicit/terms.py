@@ -19,19 +19,8 @@ from boundcheck.checks.arithmetic.points import (
     sign,
     times,
 )
+from boundcheck.checks.explicit.choice import Lean
 from boundcheck.checks.explicit.regions import Region
-
-
-@dataclass
-class Lean:
-    """The oracle's choice at a kink: the side that the subgradient leans to. It notes being asked."""
-
-    direction: Point
-    asked: bool = False
-
-    def ask(self) -> Point:
-        self.asked = True
-        return self.direction
 
 
 def leading(slopes: list[Point], values: list[Scalar], lean: Lean) -> Point:
