@@ -1,10 +1,10 @@
-"""Gradient descent on smooth functions, and its proximal form."""
+"""Gradient descent on smooth functions, its proximal form, and the method of Frank and Wolfe."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import count, nonnegative, positive, real, vector
-from .protocol import Oracle, Vector
+from .protocol import LinearOracle, Oracle, Vector
 from .subgradient import constant_step
 
 
@@ -32,4 +32,13 @@ def proximal_gradient(oracle: Oracle, x0: ArrayLike, steps: int, *, L: float) ->
     for _ in range(count("steps", steps)):
         x = iterates[-1]
         iterates.append(np.array(oracle.prox(h, x - h * oracle.grad(x)), dtype=np.float64))
+    return iterates
+
+
+def frank_wolfe(oracle: LinearOracle, x0: ArrayLike, steps: int) -> list[Vector]:
+    """x[k+1] = x[k] + 2 / (k + 2) · (s[k] − x[k]), where s[k] minimises ⟨g[k], ·⟩ over the set."""
+    iterates = [vector("x0", x0)]
+    for k in range(count("steps", steps)):
+        x = iterates[-1]
+        iterates.append(x + 2 / (k + 2) * (np.asarray(oracle.argmin(oracle.grad(x)), dtype=np.float64) - x))
     return iterates

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from .arguments import nonnegative
 from .calculus import Combination, Function
 from .descent import norm
-from .protocol import Oracle, Vector
+from .protocol import LinearOracle, Oracle, Vector
 from .sets import ConvexSet
 
 
@@ -32,6 +32,11 @@ class Problem:
     def prox(self, step: float, x: Vector) -> Vector:
         """The simple term is the set's indicator, whose proximal map is the projection."""
         return self.project(x)
+
+    def argmin(self, c: Vector) -> Vector:
+        if self.set is None:
+            raise ValueError("`argmin` needs a set: give the problem one")
+        return self.set.argmin(c)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +82,9 @@ class Online:
     def prox(self, step: float, x: Vector) -> Vector:
         return self._total.prox(step, x)
 
+    def argmin(self, c: Vector) -> Vector:
+        return self._total.argmin(c)
+
 
 class _Tangent(NamedTuple):
     """A supporting plane of f, taken `reach` away from x and lying `gap` below f(x) at x."""
@@ -115,6 +123,9 @@ class Inexact:
 
     def prox(self, step: float, x: Vector) -> Vector:
         return self.exact.prox(step, x)
+
+    def argmin(self, c: Vector) -> Vector:
+        return cast(LinearOracle, self.exact).argmin(c)
 
     def _along(self, x: Vector, ray: Vector, near: _Tangent) -> _Tangent:
         """The gap grows with the reach, by convexity, so bisection finds where it crosses δ."""

@@ -27,3 +27,10 @@ class Oracle(Protocol):
 
     def prox(self, step: float, x: Vector, /) -> Vector:
         """The y that minimises step · h(y) + ‖y − x‖²/2, where h is the objective's simple term."""
+
+
+class LinearOracle(Oracle, Protocol):
+    """An oracle that can also minimise a linear function over its set."""
+
+    def argmin(self, c: Vector, /) -> Vector:
+        """A feasible point y at which ⟨c, y⟩ is least."""

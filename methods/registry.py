@@ -29,6 +29,7 @@ _METHODS: tuple[Method, ...] = (
     gradient.gradient_descent_smooth,
     gradient.gradient_descent_balanced,
     gradient.proximal_gradient,
+    gradient.frank_wolfe,
     linesearch.exact_line_search,
 )
 

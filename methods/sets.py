@@ -1,4 +1,4 @@
-"""Closed convex sets with exact Euclidean projections: finite algorithms, correct up to rounding."""
+"""Closed convex sets, with finite algorithms for projection and for linear minimisation."""
 
 from abc import ABC, abstractmethod
 
@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from .arguments import matrix, nonnegative, real, reals, vector
 from .descent import dot, norm
 from .protocol import Matrix, Vector
+
+_NO_MINIMUM = "the linear function has no minimum on the set"
 
 
 class ConvexSet(ABC):
@@ -21,6 +23,13 @@ class ConvexSet(ABC):
 
     def distance(self, x: ArrayLike) -> float:
         return norm(self.project(x) - reals("x", x))
+
+    def argmin(self, c: ArrayLike) -> Vector:
+        """A point y of the set at which ⟨c, y⟩ is least. Raises ValueError if there is none."""
+        return self._lowest(vector("c", c, self.dimension))
+
+    def _lowest(self, c: Vector) -> Vector:
+        raise NotImplementedError(f"{type(self).__name__} cannot minimise a linear function")
 
     @abstractmethod
     def _nearest(self, x: Vector) -> Vector:
@@ -36,6 +45,9 @@ class Ball(ConvexSet):
 
     def _nearest(self, x: Vector) -> Vector:
         return _within(self.radius, self.center, x)
+
+    def _lowest(self, c: Vector) -> Vector:
+        return self.center - self.radius * _unit(c)
 
 
 class Box(ConvexSet):
@@ -55,6 +67,12 @@ class Box(ConvexSet):
     def _nearest(self, x: Vector) -> Vector:
         return np.clip(x, self.lower, self.upper)
 
+    def _lowest(self, c: Vector) -> Vector:
+        corner = np.where(c > 0, self.lower, np.where(c < 0, self.upper, self._nearest(0 * c)))
+        if not np.isfinite(corner).all():
+            raise ValueError(_NO_MINIMUM)
+        return corner
+
 
 class HalfSpace(ConvexSet):
     """{x : ⟨normal, x⟩ ≤ offset}."""
@@ -69,6 +87,11 @@ class HalfSpace(ConvexSet):
         excess = max(dot(self.normal, x) - self.offset, 0)
         return x - excess / dot(self.normal, self.normal) * self.normal
 
+    def _lowest(self, c: Vector) -> Vector:
+        if c.any() and norm(_unit(c) + _unit(self.normal)) > 1e-14:
+            raise ValueError(_NO_MINIMUM)
+        return self.offset / dot(self.normal, self.normal) * self.normal
+
 
 class Simplex(ConvexSet):
     """{x : x ≥ 0, Σ x[i] = total}."""
@@ -80,6 +103,9 @@ class Simplex(ConvexSet):
         if x.size == 0:
             raise ValueError("x must have at least one entry")
         return _on_simplex(x, self.total)
+
+    def _lowest(self, c: Vector) -> Vector:
+        return self.total * np.eye(1, c.size, int(np.argmin(c)))[0]
 
 
 class L1Ball(ConvexSet):
@@ -94,6 +120,9 @@ class L1Ball(ConvexSet):
         if np.abs(offset).sum() <= self.radius:
             return x
         return self.center + np.sign(offset) * _on_simplex(np.abs(offset), self.radius)
+
+    def _lowest(self, c: Vector) -> Vector:
+        return self.center - self.radius * np.sign(c) * np.eye(1, c.size, int(np.argmax(np.abs(c))))[0]
 
 
 class BallHull(ConvexSet):
@@ -115,6 +144,14 @@ class BallHull(ConvexSet):
         core = weights @ self.centers
         # A point of the polytope must come back unchanged, or the direction to it would be noise.
         return x if norm(x - core) <= self._rounding else _within(self.radius, core, x)
+
+    def _lowest(self, c: Vector) -> Vector:
+        return self.centers[np.argmin(self.centers @ c)] - self.radius * _unit(c)
+
+
+def _unit(c: Vector) -> Vector:
+    """Zero stays zero."""
+    return c / (norm(c) or 1)
 
 
 def _center(center: ArrayLike | None) -> tuple[Vector | float, int | None]:

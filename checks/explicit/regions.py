@@ -1,4 +1,4 @@
-"""Closed convex sets that are not empty, each with an exact projection and support function."""
+"""Closed convex sets that are not empty, with exact projections, linear minimisers and support functions."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,8 @@ from boundcheck.checks.arithmetic.points import (
     sign,
     times,
 )
+from boundcheck.checks.explicit.choice import Lean
+from boundcheck.theorems.evaluate import UndefinedError
 
 
 class Region:
@@ -31,6 +33,15 @@ class Region:
 
     def project(self, x: Point) -> Point:
         return x
+
+    def argmin(self, slope: Point, lean: Lean) -> Point:
+        """A point of the set at which ⟨slope, ·⟩ is least. Where there are several, the lean is asked."""
+        if not is_zero(slope):
+            raise UndefinedError("the linear function has no minimum on the set")
+        return self.project(lean.ask())
+
+    def diameter(self) -> Scalar:
+        raise UnknownError("the set is not bounded")
 
     def support(self, direction: Point, x: Point) -> Scalar | None:
         """The supremum of ⟨direction, y − x⟩ over the set, or None if it is infinite."""
@@ -62,6 +73,16 @@ class Box(Region):
 
     def project(self, x: Point) -> Point:
         return [clip(t, a, b) for t, a, b in zip(x, self.low, self.high, strict=True)]
+
+    def argmin(self, slope: Point, lean: Lean) -> Point:
+        def coordinate(i: int, a: Scalar, b: Scalar) -> Scalar:
+            side = -sign(slope[i]) or clip(lean.ask()[i], -1, 1)
+            return a if side <= -1 else b if side >= 1 else (a + b + side * (b - a)) / 2
+
+        return [coordinate(i, *ends) for i, ends in enumerate(zip(self.low, self.high, strict=True))]
+
+    def diameter(self) -> Scalar:
+        return norm(minus(self.high, self.low))
 
     def support(self, direction: Point, x: Point) -> Scalar:
         ends = zip(direction, minus(self.low, x), minus(self.high, x), strict=True)
@@ -97,6 +118,15 @@ class Ball(Region):
         divisor = most(self.radius, norm(offset))
         return x if divisor is self.radius else plus(self.centre, offset, self.radius / divisor)
 
+    def argmin(self, slope: Point, lean: Lean) -> Point:
+        if is_zero(slope):
+            return self.project(plus(self.centre, lean.ask(), self.radius))
+        size = norm(slope)
+        return plus(self.centre, [t / size for t in slope], -self.radius)
+
+    def diameter(self) -> Scalar:
+        return 2 * self.radius
+
     def support(self, direction: Point, x: Point) -> Scalar:
         return dot(direction, minus(self.centre, x)) + self.radius * norm(direction)
 
@@ -128,6 +158,12 @@ class HalfSpace(Region):
     def project(self, x: Point) -> Point:
         beyond = most(0, dot(self.normal, x) - self.level)
         return plus(x, self.normal, -beyond / dot(self.normal, self.normal))
+
+    def argmin(self, slope: Point, lean: Lean) -> Point:
+        if is_zero(slope) or self.support(times(-1, slope), slope) is None:
+            return super().argmin(slope, lean)
+        x = lean.ask() if slope[1:] else times(0, slope)  # any point of the boundary will do
+        return plus(x, self.normal, (self.level - dot(self.normal, x)) / dot(self.normal, self.normal))
 
     def support(self, direction: Point, x: Point) -> Scalar | None:
         multiple = dot(direction, self.normal) / dot(self.normal, self.normal)

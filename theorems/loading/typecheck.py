@@ -8,6 +8,7 @@ from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.classes.of_sets import OF_SETS
 from boundcheck.theorems.errors import LineError, suggestion
 from boundcheck.theorems.oracles import ORACLES, PROJECTION, VALUE
+from boundcheck.theorems.oracles.argmin import ARGMIN, slope
 from boundcheck.theorems.syntax.parser import FOLDS
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.sizes import check_size, constant_value
@@ -18,6 +19,7 @@ from boundcheck.theorems.syntax.tree import (
     SET,
     STATEMENT,
     VECTOR,
+    Affine,
     Apply,
     Binary,
     Call,
@@ -31,6 +33,7 @@ from boundcheck.theorems.syntax.tree import (
     Neg,
     Num,
     Property,
+    Variable,
     free_names,
     is_index,
     rebuild,
@@ -51,6 +54,7 @@ _SPELLINGS = {
     **dict.fromkeys(("subgrad", "subgradient", "gradient", "nabla", "grad_f", "df"), "`grad(f, p)`"),
     **dict.fromkeys(("ceil", "floor"), "an inequality instead, as the language has no rounding"),
     "O": "the bound with its constant, as the language has no asymptotics",
+    **dict.fromkeys(("argmin", "lmo"), "`argmin(dot(c, y) for y in Q)`"),
     "pow": "`a^b`",
     "mean": "`sum(... for i in range(N)) / N`",
 }
@@ -67,7 +71,7 @@ RESERVED = MINIMISER_NAMES | {
 
 def _signature(name: str) -> tuple[tuple[str, ...], int, str] | None:
     """Of what a spec may call by this name."""
-    if (oracle := ORACLES.get(name)) is None or oracle is VALUE:
+    if (oracle := ORACLES.get(name)) is None or oracle in (VALUE, ARGMIN):
         return _BUILTINS.get(name)
     return tuple(slot.kind for slot in oracle.slots), len(oracle.slots) - oracle.optional, oracle.answer.kind
 
@@ -110,6 +114,8 @@ class Scope:
                 return self.is_vector(left) or self.is_vector(right)
             case Apply(Name(name)) if name not in self.functions and (signature := _signature(name)):
                 return signature[2] == VECTOR
+            case Call():  # an argmin, or its variable
+                return True
         return False
 
     def expand(self, expr: Expr) -> Expr:
@@ -195,6 +201,10 @@ class _Checker:
             case Neg(operand):
                 operand, kind = self.quantity(operand)
                 return replace(expr, operand=operand), kind
+            case Variable():
+                return expr, VECTOR
+            case Call(_, (target, Affine() as objective)):
+                return replace(expr, args=self.argmin(target, objective)), VECTOR
             case Binary():
                 return self.binary(expr)
             case Apply():
@@ -291,6 +301,20 @@ class _Checker:
         if kinds[0] == SET and args[0] == Name("X_star") and name != PROJECTION.name:
             raise LineError(f"`{name}` takes a closed convex set, and `X_star` need not be one", args[0].at)
         return Call(name, tuple(map(self.expect, args, kinds)), at=expr.at), result
+
+    def argmin(self, target: Expr, objective: Affine) -> tuple[Expr, Affine]:
+        """The variable may share its name with a sequence, as in `dot(g, x - x[k]) for x in Q`."""
+        scope, variable = self.scope, objective.variable
+        if variable.id in (scope.names() - scope.sequences.keys()) | RESERVED | self.indices:
+            raise LineError(f"`{variable.id}` is already in use: choose another variable", variable.at)
+        if text(target) in {"X_star", "space"} - set(scope.sets):
+            raise LineError(
+                f"`argmin` over `{text(target)}` is not supported: it takes a closed convex set", target.at
+            )
+        body = self.expect(objective.body, SCALAR)
+        typed = Affine.of(body, variable, slope(body, variable))
+        check_size(typed)
+        return self.expect(target, SET), typed
 
     def fold(self, expr: Fold) -> tuple[Expr, str]:
         if expr.var != "k" and expr.var in self.scope.names() | RESERVED:

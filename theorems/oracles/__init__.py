@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
+from boundcheck.theorems.oracles.argmin import ARGMIN
 from boundcheck.theorems.oracles.gradient import GRADIENT, VALUE, is_inexact
 from boundcheck.theorems.oracles.projection import PROJECTION
 from boundcheck.theorems.oracles.prox import PROX
 from boundcheck.theorems.oracles.records import Implicit, Oracle
 from boundcheck.theorems.syntax.tree import Call, Expr, name_of, walk
 
-ORACLES: dict[str, Oracle] = {oracle.name: oracle for oracle in (VALUE, GRADIENT, PROX, PROJECTION)}
+ORACLES: dict[str, Oracle] = {oracle.name: oracle for oracle in (VALUE, GRADIENT, PROX, PROJECTION, ARGMIN)}
 
 
 def implicit_calls(expressions: Iterable[Expr]) -> Iterator[tuple[Implicit, str]]:

@@ -8,8 +8,10 @@ from boundcheck.theorems.errors import LineError, suggestion
 from boundcheck.theorems.syntax.sizes import check_size
 from boundcheck.theorems.syntax.tokens import Token, tokenize
 from boundcheck.theorems.syntax.tree import (
+    Affine,
     Apply,
     Binary,
+    Call,
     Choice,
     Compare,
     Element,
@@ -20,7 +22,9 @@ from boundcheck.theorems.syntax.tree import (
     Name,
     Neg,
     Num,
+    Variable,
     integer,
+    substitute,
 )
 
 FOLDS = ("sum", "prod", "min", "max", "argmax", "span", "all")
@@ -187,15 +191,26 @@ class _Parser:
             return head
         args = [] if self.next.kind == ")" else [self.expression()]
         if self.accept("for"):
-            return self.fold(token, head, args[0])
+            return self.argmin(token, args[0]) if head == Name("argmin") else self.fold(token, head, args[0])
         while self.accept(","):
             args.append(self.expression())
         self.expect(")")
         return Apply(head, tuple(args), at=token.at)
 
+    def argmin(self, token: Token, body: Expr) -> Call:
+        form = "`argmin` is over a closed convex set: write `argmin(dot(c, y) for y in Q)`"
+        var = self.expect("name", form)
+        self.expect("in", form)
+        target = self.expect("name", form)
+        self.expect(")", form)
+        variable = Variable(id=var.text, at=var.at)
+        objective = Affine.of(substitute(body, {var.text: variable}), variable)
+        return Call("argmin", (Name(target.text, at=target.at), objective), at=token.at)
+
     def fold(self, token: Token, head: Expr, body: Expr) -> Fold:
         if not isinstance(head, Name) or head.id not in FOLDS:
-            fix = suggestion(token.text, FOLDS) or f"; these do: {', '.join(FOLDS)}"
+            words = (*FOLDS, "argmin")
+            fix = suggestion(token.text, words) or f"; these do: {', '.join(words)}"
             raise LineError(f"`{token.text}` takes no `for`{fix}", token.at)
         form = "a loop has the form `for i in range(stop)` or `for i in range(start, stop)`"
         var = self.expect("name", form).text

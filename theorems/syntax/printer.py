@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from boundcheck.theorems import limits
 from boundcheck.theorems.syntax.tree import (
+    Affine,
     Apply,
     Binary,
     Call,
@@ -19,6 +20,7 @@ from boundcheck.theorems.syntax.tree import (
     Neg,
     Num,
     Property,
+    Variable,
 )
 
 _BINDING = {"implies": 2, "or": 3, "and": 4, "+": 7, "-": 7, "*": 8, "/": 8, "^": 10}
@@ -62,6 +64,11 @@ def _written(expr: Expr) -> tuple[str, int]:
             return f"{text(left, 11)}^{text(right, 10)}", 10
         case Binary(op, left, right):
             return f"{text(left, _BINDING[op])} {op} {text(right, _BINDING[op] + 1)}", _BINDING[op]
+        case Variable(id=name):
+            return name, _ATOM
+        case Call(name, (target, Affine() as objective)):
+            variable, body = objective.named()
+            return f"{name}({text(body)} for {variable.id} in {text(target)})", _ATOM
         case Call("zero"):
             return "0", _ATOM
         case Call("value", (head, *args)):

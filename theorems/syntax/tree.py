@@ -74,6 +74,53 @@ class Call(Expr):
 
 
 @dataclass(frozen=True)
+class Variable(Call):
+    """The y of `argmin(e for y in Q)`. An engine reads e at y = 0 only, so to it this is the zero vector."""
+
+    name: str = "zero"
+    args: tuple[Expr, ...] = ()
+    id: str = field(default="y", compare=False)
+    owner: object = field(default_factory=object, compare=False, repr=False)  # tells nested ones apart
+
+
+@dataclass(frozen=True)
+class Affine(Binary):
+    """The `e for y` of an argmin, where e is affine in y. Its value is the slope of e, a vector.
+
+    It is held as `slope + (0 * e) * zero`: every engine can evaluate that, and it is defined only where e is.
+    """
+
+    variable: Variable
+
+    @staticmethod
+    def of(body: Expr, variable: Variable, slope: Expr | None = None) -> "Affine":
+        """The slope is found by type checking."""
+        zero = Call("zero", (), kind=VECTOR)
+        nothing = Binary("*", Binary("*", integer(0), body), zero)
+        return Affine("+", slope or zero, nothing, variable, at=body.at, kind=VECTOR)
+
+    @property
+    def body(self) -> Expr:
+        return children(children(self.right)[0])[1]
+
+    def named(self) -> tuple[Name, Expr]:
+        """The variable under a name that e does not use otherwise, and e with that name."""
+        taken, letter = {node.id for node in walk(self.body) if isinstance(node, Name)}, self.variable.id
+        name = Name(next(one for n in count() if (one := f"{letter}{n or ''}") not in taken))
+
+        def written(expr: Expr) -> Expr:
+            return (
+                name
+                if isinstance(expr, Variable)
+                else expr
+                if isinstance(expr, Affine)
+                else rebuild(expr, written)
+            )
+
+        return name, written(self.body)
+
+
+@dataclass(frozen=True)
 class Fold(Expr):
     """`op(body for var in range(start, stop))`."""
 
@@ -218,6 +265,8 @@ def standard_loops(expr: Expr) -> Expr:
         taken = free_names(expr)
         var = next(name for n in count() for letter in "ijm" if (name := letter + "'" * n) not in taken)
         expr = replace(expr, body=substitute(expr.body, {expr.var: Name(var)}), var=var)
+    if isinstance(expr, Affine):
+        expr = replace(expr, variable=Variable())
     return rebuild(expr, standard_loops)
 
 
