@@ -7,7 +7,7 @@ from boundcheck.theorems.errors import Place, SpecError, suggestion
 from boundcheck.theorems.loading.loader import SUFFIX, id_of, load_file
 from boundcheck.theorems.spec import Spec
 
-CATALOGUE = Path(__file__).parents[1] / "catalogue"
+CATALOGUE = Path(__file__).resolve().parents[1] / "catalogue"  # the checkout's own, if this file is a link
 
 
 def in_folder(folder: Path) -> list[Path]:
