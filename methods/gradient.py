@@ -36,9 +36,9 @@ def proximal_gradient(oracle: Oracle, x0: ArrayLike, steps: int, *, L: float) ->
 
 
 def frank_wolfe(oracle: LinearOracle, x0: ArrayLike, steps: int) -> list[Vector]:
-    """x[k+1] = x[k] + 2 / (k + 2) · (s[k] − x[k]), where s[k] minimises ⟨g[k], ·⟩ over the set."""
+    """x[k+1] = (1 − h) x[k] + h s[k], where h = 2 / (k + 2) and s[k] minimises ⟨g[k], ·⟩ over the set."""
     iterates = [vector("x0", x0)]
     for k in range(count("steps", steps)):
-        x = iterates[-1]
-        iterates.append(x + 2 / (k + 2) * (np.asarray(oracle.argmin(oracle.grad(x)), dtype=np.float64) - x))
+        x, h = iterates[-1], 2 / (k + 2)
+        iterates.append((1 - h) * x + h * np.asarray(oracle.argmin(oracle.grad(x)), dtype=np.float64))
     return iterates

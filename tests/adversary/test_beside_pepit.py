@@ -168,3 +168,20 @@ def test_nonconvex_worst_cases_agree(step, horizon):
     }
     measure = "min(norm(grad(f, x[i]))^2 for i in range(N + 1))"
     assert ours(keys, measure, horizon) == theirs(problem, [f.gradient(x) ** 2 for x in xs])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("horizon", [1, 4, 10])
+def test_frank_wolfe_worst_cases_agree(horizon):
+    problem = pepit.PEP()
+    f = problem.declare_function(functions.SmoothConvexFunction, L=2)
+    region = problem.declare_function(functions.ConvexIndicatorFunction, D=3)
+    star, x = (f + region).stationary_point(), problem.set_initial_point()
+    region(x)
+    for k in range(horizon):
+        x = x + 2 / (k + 2) * (steps.linear_optimization_step(f.gradient(x), region)[0] - x)
+    keys = {
+        "assume": ["convex(f)", "smooth(f, 2)", "closed_convex(Q)", "diameter(Q, 3)", "x[0] in Q"],
+        "method": "x[k+1] = x[k] + 2 / (k + 2) * (argmin(dot(grad(f, x[k]), y) for y in Q) - x[k])",
+    }
+    assert ours(keys, "f(x[N]) - f_star", horizon) == theirs(problem, [f(x) - f(star)])

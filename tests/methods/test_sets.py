@@ -107,3 +107,23 @@ def test_set_does_not_follow_later_changes_to_its_arguments():
 def test_bad_argument_is_named(attempt, message):
     with pytest.raises(ValueError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize("draw", [ball, box, simplex, l1_ball, ball_hull])
+@pytest.mark.parametrize("n", [1, 2, 30])
+def test_linear_minimiser_is_feasible_and_attains_the_support_function(draw, n):
+    random = np.random.default_rng(n)
+    for scale in [0, 1e-3, 1, 1e3] * 5:
+        region, excess, support = draw(random, n)
+        c = scale * random.normal(size=n) * random.integers(0, 2, n)
+        p = region.argmin(c)
+        assert excess(p) <= 1e-11
+        assert c @ p == pytest.approx(-support(-c), abs=1e-11 * scale)
+
+
+def test_an_unbounded_set_has_a_linear_minimiser_only_in_some_directions():
+    assert HalfSpace([3, 4], 5).argmin([-6, -8]) @ [3, 4] == pytest.approx(5)
+    assert_array_equal(Box(0, np.inf).argmin([1, 0]), [0, 0])
+    for region, c in ((HalfSpace([3, 4], 5), [3, 4]), (Box(0, np.inf), [1, -1])):
+        with pytest.raises(ValueError, match="no minimum"):
+            region.argmin(c)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from boundcheck.methods import REGISTRY, Problem, mean, weighted_average
 from boundcheck.methods.functions import Affine, L1Norm, Quadratic
 from boundcheck.methods.oracles import Composite, Online
-from boundcheck.methods.sets import Box
+from boundcheck.methods.sets import Box, Simplex
 
 # With f = 13 and g = (3, 4) at every point: the parameters, and the four step sizes that they give.
 BY_HAND = {
@@ -38,6 +38,7 @@ BY_HAND = {
     "gradient_descent_smooth": ({"L": 4}, [0.25] * 4),
     "gradient_descent_balanced": ({"L": 4, "mu": 1}, [0.4] * 4),
     "proximal_gradient": ({"L": 4}, [0.25] * 4),
+    "frank_wolfe": ({}, [1, 2 / 3, 1 / 2, 2 / 5]),
     "exact_line_search": ({}, [0] * 4),
 }
 NEVER_DIVIDE = {
@@ -52,6 +53,7 @@ NEVER_DIVIDE = {
     "gradient_descent_smooth",
     "gradient_descent_balanced",
     "proximal_gradient",
+    "frank_wolfe",
 }
 every_method = pytest.mark.parametrize("name", REGISTRY)
 
@@ -75,6 +77,10 @@ class Scripted:
 
     def prox(self, step, x):
         return self.project(x)
+
+    def argmin(self, c):
+        """A point one gradient step from the last iterate, so that the step size can be read off."""
+        return self.project(self.asked[-1] - c)
 
 
 def run(name, oracle, x0=(1, 2), steps=4, **changes):
@@ -160,6 +166,13 @@ def test_proximal_gradient_thresholds_by_its_step():
     oracle = Composite(Quadratic([1, 1]), 2 * L1Norm())
     assert_allclose(REGISTRY["proximal_gradient"](oracle, [4, -0.4], 1, L=4)[1], [2.5, 0])
     assert oracle.value(np.array([2.0, 0.0])) == 6
+
+
+def test_frank_wolfe_mixes_the_corners_of_the_simplex():
+    iterates = REGISTRY["frank_wolfe"](Problem(Quadratic([1, 1]), Simplex()), [1, 0], 3)
+    assert_allclose(iterates, [[1, 0], [0, 1], [2 / 3, 1 / 3], [1 / 3, 2 / 3]])
+    with pytest.raises(ValueError, match="needs a set"):
+        REGISTRY["frank_wolfe"](Problem(Quadratic([1, 1])), [1, 0], 3)
 
 
 def test_line_search_zigzags_on_a_quadratic_at_the_textbook_rate():

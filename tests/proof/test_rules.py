@@ -17,6 +17,7 @@ SET = "closed_convex(Q)"
 LINEAR = "f(u) + dot(grad(f, u), v - u)"
 SUM = "sum(a[i] for i in range(N))"
 MEAN = "sum(p[i] for i in range(N)) / N"
+LOWEST = "argmin(dot(u, y) for y in Q)"
 FIRST = "basis(argmax(a[i] for i in range(N)))"
 
 
@@ -116,6 +117,26 @@ CASES = [
         "dot(sum(basis(i) for i in range(N)), basis(N)) == 1",
     ),
     ("projection", of(SET, "v in Q"), "norm(proj(Q, u) - v) <= norm(u - v)", {"assume": SET}),
+    ("linear minimisation", of(SET, "v in Q"), f"dot(u, {LOWEST}) <= dot(u, v)", {"assume": SET}),
+    (
+        "linear minimisation",
+        of(SET, "v in Q"),
+        f"dot(u, {LOWEST}) <= dot(u, v)",
+        f"dot(u, {LOWEST}) >= dot(u, v)",
+    ),
+    (
+        "existence of argmin",
+        of(SET, "diameter(Q, 1)", "v in Q", steps=f"dot(u, {LOWEST}) <= dot(u, v)"),
+        "1 >= 0",
+        {"assume": [SET, "v in Q"]},
+    ),
+    ("diameter", of(SET, "diameter(Q, 2)", "u in Q", "v in Q"), "norm(u - v) <= 2", "norm(u - v) <= 1.99"),
+    (
+        "diameter",
+        of(SET, "diameter(Q, 2)", "u in Q"),
+        "norm(u - proj(Q, v)) <= 2",
+        "norm(u - v) <= 2",
+    ),
     ("convex combination", of(SET, "u in Q", "v in Q"), "(u + v) / 2 in Q", "2 * u - v in Q"),
     ("convex combination", of(SET, "u in Q", "v in Q"), "u / 3 + 2 * v / 3 in Q", "u / 3 + v / 3 in Q"),
     (
@@ -291,15 +312,17 @@ def test_a_proof_that_needs_a_rule_lists_it(rule, keys, true, _):
     assert set(found.trusted) <= set(NAMES)
 
 
-@pytest.mark.parametrize(("_", "keys", "true", "false"), CASES, ids=NAMES)
-def test_a_false_claim_cannot_use_a_rule(_, keys, true, false):
+@pytest.mark.parametrize(("rule", "keys", "true", "false"), CASES, ids=NAMES)
+def test_a_false_claim_cannot_use_a_rule(rule, keys, true, false):
     changes = false if isinstance(false, dict) else {"claim": false}
     keys = keys | {"claim": true} | changes
     if data := WITNESSES.get(keys["claim"]):
         verify(spec_of(keys), data)
         assert stop(report(keys)) in left_open("conclusion")
+    elif rule == "existence of argmin":  # no values can show this; with a diameter, the same step is accepted
+        assert stop(report(keys)) in left_open("intermediate step: defined")
     else:
-        # The one case with a step asks there for a δ-subgradient that need not exist.
+        # The other case with a step asks there for a δ-subgradient that need not exist.
         obligation = "intermediate step: defined" if "steps" in keys else "conclusion"
         assert stop(report(keys)) == (obligation, "failed")
 

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -11,7 +12,7 @@ from boundcheck.reports.latex import as_latex
 from boundcheck.reports.statement import outline, statement
 from boundcheck.reports.typeset import latex
 from boundcheck.theorems.loading.loader import load_text
-from boundcheck.theorems.loading.lookup import catalogue, load
+from boundcheck.theorems.loading.lookup import catalogue, in_folder, load
 from boundcheck.theorems.syntax.parser import parse
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
@@ -19,7 +20,9 @@ needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is
 
 @pytest.fixture(scope="module")
 def specs():
-    return [load(path) for path in catalogue().values()]
+    return [
+        load(path) for path in (*catalogue().values(), *in_folder(Path(__file__).parents[2] / "examples"))
+    ]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from boundcheck.theorems import limits
-from boundcheck.theorems.classes import CLASSES
+from boundcheck.theorems.classes import CLASSES, OF_SETS
 from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.loading.lookup import catalogue, in_folder, load
 from boundcheck.theorems.loading.resolving import template
@@ -96,7 +96,7 @@ def test_online_losses_have_no_minimiser(written, refusal):
 @pytest.mark.parametrize("name", CLASSES)
 def test_the_rules_of_a_class_use_only_its_own_arguments(name):
     kind = CLASSES[name]
-    assert f"`{name.partition('/')[0]}({', '.join(('f', *kind.args))})`" in MANUAL
+    assert f"`{name.partition('/')[0]}({', '.join(('Q' if name in OF_SETS else 'f', *kind.args))})`" in MANUAL
     for rule in kind.rules:
         given = CLASSES[rule.given].args if rule.given else ()
         allowed = {"f", "p", "q", "Q", "f_star", "X_star", *kind.args, *given, *"t" * rule.on_request}

@@ -39,6 +39,8 @@ def on(f, Q=None, **keys):
 
 # The class with a constant c, a function and a set, the best c, and the side on which c is false
 EDGES = [
+    ("diameter(Q, c)", bowl(term("l1", 1, 1)), box([-1, 0], [2, 4]), 5, -1),
+    ("diameter(Q, c)", bowl(term("l1", 1, 1)), ball([7, 1], 3), 6, -1),
     ("lipschitz(f, c)", pieces([[3, 4], [1, 0]], [0, 0]), None, 5, -1),
     ("lipschitz(f, c)", bowl(term("l1", 3, 4)), None, 5, -1),
     ("lipschitz(f, c)", bowl(term("l2", 3, 4)), None, 4, -1),
