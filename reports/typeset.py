@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from boundcheck.reports.statement import chain
-from boundcheck.theorems.loading.typecheck import RESERVED
+from boundcheck.theorems.loading.vocabulary import RESERVED
 from boundcheck.theorems.oracles import ORACLES
 from boundcheck.theorems.syntax.printer import decimal
 from boundcheck.theorems.syntax.tree import (

@@ -157,7 +157,7 @@ class _Hunt:
         self._follow(self._moves(), start + work)
 
     def _follow(self, plans: Iterator[Plan], until: float, hasty: bool = False) -> None:
-        """If `hasty`, each plan gets its own alternative of the claim and no other."""
+        """Try each until the work is spent. If `hasty`, solve only the alternative that a plan names."""
         while not self.found and self.solver.work <= until and (plan := next(plans, None)):
             self._try(plan, self.solver.work if hasty else until)
 
@@ -232,7 +232,7 @@ class _Hunt:
             self._round(solution)
 
     def _round(self, solution: Solution) -> None:
-        """After some failures, only the first violation at each horizon is worth the work."""
+        """Try for a witness. Once several have failed, only the first violation at a horizon is tried."""
         if self.failures >= self.effort.roundings and len(self.cases[solution.plan.horizon]) > 1:
             return
         rounded, trace = rounding.witness(self.solver, solution), solution.program.trace

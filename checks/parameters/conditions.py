@@ -105,9 +105,9 @@ def _without_constants(expr: Expr) -> Expr:
 
 
 def fitting_order(spec: Spec, conditions: list[Condition]) -> Mapping[str, list[Condition]]:
-    """Each parameter, in the order to choose them in, with the conditions that it is the last to be named by.
+    """The parameters in the order of choosing. A condition goes with the last parameter that it names.
 
-    Constants that the instance fixes come first, then what the run needs, then constants of the run.
+    Bounds on the instance, such as L, come first; then step sizes; then bounds on the run itself.
     """
     stepping = frozenset().union(*(free_names(line.right) for line in spec.method))
     order: list[str] = []

@@ -49,14 +49,14 @@ def failing(run: Floats, conditions: Iterable[Condition]) -> list[Condition]:
 
 
 class Fitter:
-    """What is worked out once for a spec."""
+    """Chooses parameters one at a time, in an order that is worked out once for a spec."""
 
     def __init__(self, spec: Spec, conditions: list[Condition]) -> None:
         self.spec = spec
         self.conditions = conditions
         self.owned = fitting_order(spec, conditions)
         self.stepping = frozenset().union(*(free_names(line.right) for line in spec.method))
-        # The parameters that limit the instance, and that other parameters do not make room for.
+        # The parameters, such as L or R, that alone answer for every bound on the instance that names them.
         self.bounds = {
             name
             for name, owned in self.owned.items()
@@ -106,7 +106,8 @@ class Fitter:
             run.params[name] = guesses if indexed else guesses[0]
         before = repr(run.params[name])
         parts, joint = self._by_member(run, name, conditions)
-        # A constant of the run that also steers it is chased with a widening margin.
+        # A parameter may bound the run and also set its steps, as G does. Each new value then moves the
+        # bound that it must meet, so later passes overshoot by more and more.
         chased = attempt > 1 and any(c.dynamic and name in c.through for c in conditions)
         for index in indices:
             allowed = Range()
@@ -125,7 +126,7 @@ class Fitter:
     def _by_member(
         self, run: Adjustable, name: str, conditions: list[Condition]
     ) -> tuple[dict[int | None, list[tuple[Part, list[int] | None]]], list[Part]]:
-        """Each comparison under the last member of `name` in it; apart, those that loop over its members."""
+        """The comparisons that name `name`, by the last member read; then those that loop over it."""
         parts: dict[int | None, list[tuple[Part, list[int] | None]]] = {}
         joint = []
         for condition in conditions:

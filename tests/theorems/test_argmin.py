@@ -9,7 +9,7 @@ from boundcheck.checks.arithmetic.floats import Floats
 from boundcheck.checks.verdict import judge
 from boundcheck.reports.typeset import latex
 from boundcheck.theorems.evaluate import UndefinedError
-from boundcheck.theorems.loading.typecheck import RESERVED
+from boundcheck.theorems.loading.vocabulary import RESERVED
 from boundcheck.theorems.syntax.printer import text
 
 SETTING = {"params": "a", "points": ["u", "v", "p[k]"], "assume": ["convex(f)", "closed_convex(Q)"]}

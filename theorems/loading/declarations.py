@@ -6,7 +6,8 @@ from boundcheck.theorems.classes.of_sets import OF_SETS
 from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.definitions import Written, declare
 from boundcheck.theorems.loading.table import Table, Text
-from boundcheck.theorems.loading.typecheck import CLASS_NAMES, MINIMISER_NAMES, RESERVED, Scope
+from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.loading.vocabulary import CLASS_NAMES, MINIMISER_NAMES, RESERVED
 from boundcheck.theorems.spec import Definition, Free
 from boundcheck.theorems.syntax.parser import parse, parse_definition
 from boundcheck.theorems.syntax.printer import text

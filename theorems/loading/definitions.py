@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.table import Text
-from boundcheck.theorems.loading.typecheck import RESERVED, Scope
+from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.loading.vocabulary import RESERVED
 from boundcheck.theorems.spec import Definition, Sequence
 from boundcheck.theorems.syntax.parser import parse_definition
 from boundcheck.theorems.syntax.printer import text

@@ -24,10 +24,8 @@ from boundcheck.theorems.loading.lines import LineReader
 from boundcheck.theorems.loading.proof_table import PROOF_KEYS, read_proof
 from boundcheck.theorems.loading.resolving import assumed, resolve
 from boundcheck.theorems.loading.table import Table
-from boundcheck.theorems.loading.typecheck import (
-    MINIMISER_NAMES,
-    Scope,
-)
+from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.loading.vocabulary import MINIMISER_NAMES
 from boundcheck.theorems.oracles import implicit_calls
 from boundcheck.theorems.spec import VERDICTS, Spec
 from boundcheck.theorems.syntax.printer import text

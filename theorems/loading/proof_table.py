@@ -6,7 +6,8 @@ from boundcheck.theorems.errors import LineError, SpecError, suggestion
 from boundcheck.theorems.loading.definitions import define, read_definitions
 from boundcheck.theorems.loading.lines import LineReader
 from boundcheck.theorems.loading.table import Table, Text
-from boundcheck.theorems.loading.typecheck import MINIMISER_NAMES, Scope
+from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.loading.vocabulary import MINIMISER_NAMES
 from boundcheck.theorems.spec import Line, Proof, Spec, Step, Use
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.printer import text

@@ -9,7 +9,8 @@ from boundcheck.theorems.classes.of_functions import INTERPOLABLE_FUNCTIONS
 from boundcheck.theorems.classes.of_sets import INTERPOLABLE_SETS
 from boundcheck.theorems.classes.records import Rule
 from boundcheck.theorems.classes.resolved import Assumed, Classes, Stated, TypedRule
-from boundcheck.theorems.loading.typecheck import RESERVED, Scope
+from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.loading.vocabulary import RESERVED
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.tree import (
     SCALAR,

@@ -7,8 +7,9 @@ from boundcheck.theorems import limits
 from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.classes.of_sets import OF_SETS
 from boundcheck.theorems.errors import LineError, suggestion
-from boundcheck.theorems.oracles import ORACLES, PROJECTION, VALUE
-from boundcheck.theorems.oracles.argmin import ARGMIN, slope
+from boundcheck.theorems.loading.vocabulary import BUILTINS, CLASS_NAMES, RESERVED, SPELLINGS, signature
+from boundcheck.theorems.oracles import ORACLES, PROJECTION
+from boundcheck.theorems.oracles.argmin import slope
 from boundcheck.theorems.syntax.parser import FOLDS
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.sizes import check_size, constant_value
@@ -39,41 +40,6 @@ from boundcheck.theorems.syntax.tree import (
     rebuild,
     substitute,
 )
-
-# name: (arguments, how many of them are required, result). The oracles have theirs in their records.
-_BUILTINS = {
-    **dict.fromkeys(("sqrt", "log", "exp", "abs"), ((SCALAR,), 1, SCALAR)),
-    "norm": ((VECTOR,), 1, SCALAR),
-    "dot": ((VECTOR, VECTOR), 2, SCALAR),
-    "dist": ((VECTOR, SET), 2, SCALAR),
-    "basis": ((INDEX,), 1, VECTOR),
-}
-_SPELLINGS = {
-    **dict.fromkeys(("log2", "log10"), "`log(a) / log(base)`"),
-    **dict.fromkeys(("inner", "ip"), "`dot(p, q)`"),
-    **dict.fromkeys(("subgrad", "subgradient", "gradient", "nabla", "grad_f", "df"), "`grad(f, p)`"),
-    **dict.fromkeys(("ceil", "floor"), "an inequality instead, as the language has no rounding"),
-    "O": "the bound with its constant, as the language has no asymptotics",
-    **dict.fromkeys(("argmin", "lmo"), "`argmin(dot(c, y) for y in Q)`"),
-    "pow": "`a^b`",
-    "mean": "`sum(... for i in range(N)) / N`",
-}
-CLASS_NAMES = frozenset(name.partition("/")[0] for name in CLASSES) | {"closed_convex"}
-MINIMISER_NAMES = frozenset({"x_star", "f_star", "X_star"})
-# This set never grows: a newer word of the language gives way wherever a spec uses it as a name of its own.
-RESERVED = MINIMISER_NAMES | {
-    *("N", "k", "range", "sum", "prod", "min", "max", "argmax", "span", "all"),
-    *("sqrt", "log", "ln", "exp", "abs", "norm", "dot", "grad", "proj", "prox", "dist", "basis"),
-    *("convex", "strongly_convex", "lipschitz", "smooth", "quasiconvex", "weakly_quasiconvex", "sharp"),
-    *("polyak_lojasiewicz", "lipschitz_hessian", "curvature_at_minimum", "closed_convex"),
-}
-
-
-def _signature(name: str) -> tuple[tuple[str, ...], int, str] | None:
-    """Of what a spec may call by this name."""
-    if (oracle := ORACLES.get(name)) is None or oracle in (VALUE, ARGMIN):
-        return _BUILTINS.get(name)
-    return tuple(slot.kind for slot in oracle.slots), len(oracle.slots) - oracle.optional, oracle.answer.kind
 
 
 @dataclass
@@ -112,8 +78,8 @@ class Scope:
                 return self.is_vector(part)
             case Binary("+" | "-" | "*", left, right):
                 return self.is_vector(left) or self.is_vector(right)
-            case Apply(Name(name)) if name not in self.functions and (signature := _signature(name)):
-                return signature[2] == VECTOR
+            case Apply(Name(name)) if name not in self.functions and (found := signature(name)):
+                return found[2] == VECTOR
             case Call():  # an argmin, or its variable
                 return True
         return False
@@ -281,19 +247,19 @@ class _Checker:
             return Call(name, tuple(self.expect(arg, SCALAR) for arg in args), at=expr.at), SCALAR
         if name in FOLDS:
             raise LineError(f"write `{name}(... for i in range(N))`", expr.at)
-        if not (signature := _signature(name)) or not isinstance(head, Name):
+        if not (found := signature(name)) or not isinstance(head, Name):
             known = {
-                *_BUILTINS,
-                *filter(_signature, ORACLES),
+                *BUILTINS,
+                *filter(signature, ORACLES),
                 *FOLDS,
                 *CLASS_NAMES,
                 *self.scope.functions,
                 *self.scope.macros,
             }
-            fix = f": write {_SPELLINGS[name]}" if name in _SPELLINGS else suggestion(name, known)
+            fix = f": write {SPELLINGS[name]}" if name in SPELLINGS else suggestion(name, known)
             fix = fix or f": give it a class under `assume`, such as `convex({name})`"
             raise LineError(f"unknown function `{text(head)}`{fix}", expr.at)
-        kinds, required, result = signature
+        kinds, required, result = found
         if not required <= len(args) <= len(kinds):
             raise LineError(f"`{name}` takes {', '.join(kinds[:required])}", expr.at)
         if name == "grad" and len(args) == 4 and args[3] != Name("Q"):

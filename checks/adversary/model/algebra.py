@@ -28,7 +28,10 @@ from boundcheck.theorems.syntax.tree import Expr
 
 @dataclass(frozen=True)
 class FrozenValue:
-    """The frozen `value` stands for top / bottom. A tangent only touches there, so it constrains nothing."""
+    """A number that stands in for top / bottom, a ratio of unknowns that the run uses nonlinearly.
+
+    If `tangent`, it is instead the point at which a square root is replaced by its tangent line.
+    """
 
     site: Site
     value: float

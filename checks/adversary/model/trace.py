@@ -238,7 +238,9 @@ class Trace(Oracles):
                 self.rows.append((FROZEN, frozen_value.bottom))
 
     def _define_symbols(self) -> None:
-        """Bound each extreme and root on the side on which the program pushes it."""
+        """Give each min, max and root its conditions: an upper bound if the program gains by raising it,
+        and a lower bound if it gains by lowering it.
+        """
         assert self.goal
         signs: dict[int, set[bool]] = {}
 

@@ -57,8 +57,8 @@ class Universal:
     trusted: bool
     premise: Formula
     loop: Loop  # of Truth
-    newest: Scalar | None = None  # of an invariant: the indices that it speaks of there come into play
-    sparing: bool = False  # until the last tier, it is used there alone
+    newest: Scalar | None = None  # an invariant's last index; indices met in that instance are used in turn
+    sparing: bool = False  # if so, only the last tier uses it at any index but `newest`
 
 
 class Quantifiers:
@@ -150,7 +150,7 @@ class Quantifiers:
         )
 
     def notice(self, formula: Formula, own: Formula | None = None) -> None:
-        """Give each proposition the half of its meaning that matters where `formula` is taken as true."""
+        """If `formula` assumes an `all(...)`, use its instances; if it negates one, name an exception."""
         for literal in literals(formula):
             prop = leaf(literal)
             if not isinstance(prop, Prop) or prop == own or prop.scope or prop not in self._props:

@@ -39,7 +39,7 @@ class Symbol:
     scope: Scope = NOTHING
     sign: int = ANY  # holds everywhere: where the quantity is undefined, its value is ours to choose
     whole: bool = False
-    rank: int = 0  # above 0, an identity should cancel it; of two that multiply, the higher
+    rank: int = 0  # if above 0, an identity should cancel it; in a product, only the symbol of highest rank
 
 
 class Table:

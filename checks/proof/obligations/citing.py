@@ -96,7 +96,7 @@ class Citation:
             raise self._misfit("its x_star minimises another function, or over another set")
 
     def _valued(self, expr: Expr) -> Expr:
-        """Only once the cited spec's k is bound, since a k in a value under `with` is another one."""
+        """Puts in the values under `with`. The cited spec's k must be bound by now: their k is ours."""
         return substitute(expr, self._plain_values())
 
     def _plain_values(self) -> Mapping[str, Expr]:
@@ -106,7 +106,7 @@ class Citation:
             for name, value in self.use.values.items()
             if name not in free or not free[name].indexed
         }
-        # Its own names are set apart until now, so that they cannot meet those in a value under `with`.
+        # The cited spec's names have carried a prime until now, so that none is confused with one of ours.
         return {_apart(name): values.get(name, Name(name)) for name in (*free, "x_star")}
 
     def _written_out(self, expr: Expr) -> Expr:
@@ -144,7 +144,7 @@ class Citation:
         # It takes the answers that its method asks for to exist, even those that its claim does not use.
         for line in cited.method:
             sequence = cited.sequences.get(line.left.name) if isinstance(line.left, Element) else None
-            compared = sequence and sequence.rule and not _is_plain(sequence)  # with ours, member by member
+            compared = sequence and sequence.rule and not _is_plain(sequence)  # by `_same_method`
             if not compared and assumes_an_answer(line.right):
                 yield whole_run(defined(line.right, line.right.kind == VECTOR))
 
@@ -192,7 +192,8 @@ class Citation:
                 same = Compare("==", self._written_out(theirs.rule), ours.rule, theirs.vector)
                 last = plus(Binary("*", integer(2), N), limits.PAST_THE_RUN) if theirs.static else N
                 theirs_alone, ours_alone = (self._valued(every(side, 0, N)) for side in children(same))
-                if not (theirs.static and theirs_alone == ours_alone):  # which it could not follow past N
+                # Scalar rules that read alike need no proof, which is as well: none could follow them past N.
+                if not (theirs.static and theirs_alone == ours_alone):
                     yield every(same, theirs.first - theirs.shift, plus(last, 1 - theirs.shift))
 
     def statement(self) -> Expr:

@@ -173,7 +173,7 @@ class _Induction:
         return any(map(self._needs_the_run, children(expr)))
 
     def _uses(self) -> tuple[list[Hypothesis], list[Hypothesis]]:
-        """Those that may help anywhere, and those that speak of a whole run."""
+        """The entries of `uses` as hypotheses: those for every obligation, and those for the conclusion."""
         anywhere: list[Hypothesis] = []
         of_run: list[Hypothesis] = []
         for use in self.proof.uses:

@@ -46,9 +46,9 @@ class Plan:
     inside: Mapping[str, str]  # a free point or sequence, and the set that it is assumed to be in
     equal: Mapping[Expr, Expr]  # a free point, and what it is assumed to equal
     estimates: Mapping[str, Expr]  # a free sequence, and the gradient that it is assumed to be near
-    pinned: list[Condition]  # those that compare the instance with a number
-    rates: frozenset[str]  # parameters that are a rate of growth, which the function need have only roughly
-    relative: bool  # something is assumed on Q alone
+    pinned: list[Condition]  # those with a fixed number, as in `smooth(f, 1)`, met by scaling the instance
+    rates: frozenset[str]  # parameters such as the alpha of relaxed sharpness, which f need meet only roughly
+    relative: bool  # some class or δ-subgradient holds on Q alone, so thin sets are worth drawing
     uses_basis: bool
     terms: dict[Any, tuple[Expr, str]] = field(default_factory=dict)  # names of questions, shared by all runs
 
