@@ -41,6 +41,8 @@ class Oracle:
         self._answered: dict[tuple[Function, bytes], Any] = {}
         self.replies: list[Reply] = []
         self.chosen: list[Chosen] = []
+        # One way of choosing among minimisers for the whole run, so that a direction always gets one answer.
+        self._tie_break = next((one.answer for one in trial.chosen.values() if one.answer), None)
         self.precision = 0.0  # the coarsest of the points that it was given
 
     def _read(self, x: Any) -> Any:
@@ -107,9 +109,9 @@ class Oracle:
         subject = self._asked_of.get(oracle.name, "Q" if oracle.of_set else self._differentiated)
         question = Question(oracle, (subject, None), tuple(args), "")
         question.check_defined()
-        planned = (one.point for one in self._trial.chosen.values() if one.answers(question))
-        if (point := next(planned, None)) is None:
-            point = _at(args[kinds.index(VECTOR)], lambda: self._trial.compute(question)[0])
+        if oracle.of_set and oracle.exists_if and subject not in self._trial.spec.sets:
+            raise ValueError(f"`oracle.{oracle.method}` needs a set, and this spec has none")
+        point = _at(args[kinds.index(VECTOR)], lambda: self._trial.compute(question, self._tie_break)[0])
         if not oracle.unique:
             self.chosen.append(Chosen(question, point))
         return point.copy()

@@ -51,6 +51,7 @@ class _Replay(Trial):
         keys = [(reply.function, reply.point.tobytes()) for reply in replies]
         self._asked = [reply for n, reply in enumerate(replies) if not n or keys[n] != keys[n - 1]]
         self._last = 0
+        self.alternatives: list[tuple[str, Chosen]] = []  # other answers that fit the questions of this step
 
     def _recorded(self, function: Function, point: Any) -> Reply | None:
         """The answer at the nearest point that differs from this one by rounding. Questions come in order."""
@@ -98,7 +99,36 @@ class _Replay(Trial):
                 )
                 if parallel or gap <= reach * largest:
                     fitting.append((not parallel, gap, position))
-        return Chosen(question, self._given[min(fitting)[-1]].point) if fitting else super()._choose(question)
+        points = {(point := self._given[n].point).tobytes(): point for *_, n in sorted(fitting)}
+        if not points:
+            return super()._choose(question)
+        first, *others = (Chosen(question, point) for point in points.values())
+        self.alternatives += [(question.term, other) for other in others]
+        return first
+
+    def _forget(self) -> None:
+        """Keep the iterates and the oracles' answers, and nothing that was computed from them."""
+        self.known = {key: x for key, x in self.known.items() if key[0] == "x" and type(key) is tuple}
+        self._reached, self._partial = {}, {}
+
+    def explains(self, k: int, came: Any, size: float) -> bool:
+        """Whether step k can come out so, by rounding, or from another minimiser that the code was given."""
+
+        def is_near() -> bool:
+            expected = self.expected(k)
+            gap = math.hypot(*(came - expected))
+            return gap <= self.error * size or gap <= self.leeway(k, expected)
+
+        if is_near():
+            return True
+        for term, other in list(self.alternatives):
+            kept, self.chosen[term] = self.chosen[term], other
+            self._forget()
+            if is_near():
+                return True
+            self.chosen[term] = kept
+            self._forget()
+        return False
 
     def expected(self, k: int) -> Any:
         sequence = self.spec.sequences["x"]
@@ -112,8 +142,7 @@ class _Replay(Trial):
         spread = 0.0
         for seed in range(_SHAKES):
             with self.shaken(seed // 2, self.error * (-1) ** seed):
-                self.known = {key: x for key, x in self.known.items() if key[0] == "x" and type(key) is tuple}
-                self._reached = {}
+                self._forget()
                 spread = max(spread, length(self.expected(k) - expected))
         return 4 * spread
 
@@ -157,13 +186,16 @@ def _first_departure(replay: _Replay, returned: Returned, x0: Any, oracle: Oracl
     size = 0.0
     for k, came in enumerate(returned.iterates):
         try:
+            replay.alternatives.clear()
             expected = replay.expected(k) if k else x0
             if not np.isfinite(expected).all():
                 return None
             size = max(size, length(expected))
             finite = bool(np.isfinite(came).all())
-            gap = math.hypot(*(came - expected)) if finite else math.inf
-            if gap <= replay.error * size or (k and finite and gap <= replay.leeway(k, expected)):
+            if finite and (
+                math.hypot(*(came - expected)) <= replay.error * size
+                or (k and replay.explains(k, came, size))
+            ):
                 continue
         except ArithmeticError:  # the method lines stop here, as at a zero subgradient
             return None
