@@ -12,8 +12,8 @@ INTERRUPTED = "the run was interrupted before this spec was finished"
 ENGINES = {"sympy": "closed by an identity that SymPy checked", "z3": "closed by z3"}
 NOTATION = (
     "∇f(x) is any subgradient of f at x; with a subscript δ, any δ-subgradient; with δ, Q, one that need be"
-    " valid only on Q. Π is the projection onto a set, and X* is the set of minimisers. Each statement is"
-    " claimed in every dimension."
+    " valid only on Q. Π is the projection onto a set, arg min is any minimiser, and X* is the set of"
+    " minimisers. Each statement is claimed in every dimension."
 )
 
 

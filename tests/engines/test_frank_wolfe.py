@@ -103,6 +103,8 @@ def asking_more(oracle, xs):
 RIGHT = {
     "float32": frank_wolfe(lambda o, xs: o.argmin(o.grad(xs[-1]).astype(np.float32)), dtype=np.float32),
     "scaled direction": frank_wolfe(lambda o, xs: o.argmin(3 * o.grad(xs[-1]))),
+    "growing scale": frank_wolfe(lambda o, xs: o.argmin(len(xs) * o.grad(xs[-1]))),
+    "gap first": frank_wolfe(lambda o, xs: 0 * plain(o, xs) + o.argmin(o.grad(xs[-1]) / 2)),
     "further questions": frank_wolfe(asking_more),
 }
 WRONG = {
@@ -122,3 +124,39 @@ def test_a_right_implementation_is_no_mismatch_whichever_minimiser_it_gets(name)
 @pytest.mark.parametrize("name", WRONG)
 def test_a_wrong_implementation_departs(name):
     assert random_runs(EXAMPLE, effort="quick", implementation=WRONG[name]).mismatch.cause == "departs"
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("mix", [lambda m, g, k: m + 2 / (k + 2) * (g - m), lambda m, g, k: m + (k + 1) * g])
+def test_a_direction_that_differs_by_rounding_or_scale_may_break_a_tie_either_way(mix, seed):
+    def momentum(oracle, x0, steps):
+        iterates, m = [x0], 0 * x0
+        for k in range(steps):
+            m = mix(m, oracle.grad(x := iterates[-1]), k)
+            iterates.append(x + 2 / (k + 2) * (oracle.argmin(m) - x))
+        return iterates
+
+    spec = spec_of(
+        assume=["convex(f)", "closed_convex(Q)", "diameter(Q, D)", "x[0] in Q"],
+        params="D > 0",
+        method=[
+            "m[0] = 0",
+            "m[k+1] = k / (k + 2) * m[k] + 2 / (k + 2) * grad(f, x[k])",
+            "x[k+1] = x[k] + 2 / (k + 2) * (argmin(dot(m[k+1], y) for y in Q) - x[k])",
+        ],
+        claim="norm(x[N] - x_star) <= 2 * D",
+    )
+    found = random_runs(spec, seed=seed, implementation=momentum)
+    assert found.runs >= 100 and found.mismatch is None
+
+
+def test_code_that_minimises_over_a_set_is_told_that_the_spec_has_none():
+    found = random_runs(boundcheck.load("constant-step"), effort="quick", implementation=frank_wolfe(plain))
+    assert "`oracle.argmin` needs a set" in found.mismatch.message
+
+
+def test_a_set_may_be_a_single_point():
+    keys = {"params": "D >= 0", "assume": ["closed_convex(Q)", "diameter(Q, D)"], "claim": "D > 0"}
+    assert judge(spec_of(keys), effort="quick").witness["params"] == {"D": 0}
+    keys = ON_A_SET | {"assume": [*ON_A_SET["assume"], "diameter(Q, 0)"], "claim": "proj(Q, u) == v"}
+    assert judge(spec_of(keys, steps=[]), effort="quick").verdict == "proved"

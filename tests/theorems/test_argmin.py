@@ -65,6 +65,11 @@ def test_an_argmin_is_defined_only_where_its_whole_objective_is():
         Slopes(stating("argmin(dot(u, y) + 1 / (a - 7) for y in Q)")).named("s")
 
 
+def test_no_minimiser_is_assumed_past_the_run():
+    with pytest.raises(SpecError, match="outside the run"):
+        spec_of(SETTING, method="s[k] = norm(argmin(dot(basis(k), y) for y in Q))", claim="s[N+1] >= a")
+
+
 def test_two_questions_are_the_same_if_they_differ_only_in_their_variable():
     parts = ["dot(u, y) for y", "dot(u, z) for z", "dot(y, u) for y", "dot(u, y - v) for y"]
     run = Slopes(stating(" + ".join(f"argmin({part} in Q)" for part in parts)))
@@ -98,6 +103,7 @@ def test_it_is_shown_as_it_was_written():
         ("argmin(dot(u, y) for y in X_star)", "over `X_star` is not supported"),
         ("argmin(dot(u, y) for y in space)", "over `space` is not supported"),
         ("argmin(f(p[i]) for i in range(N))", "is over a closed convex set"),
+        ("u * min(dot(u, y) for y in Q)", "over a set there is `argmin"),
         ("argmin(Q, u)", "write `argmin(dot(c, y) for y in Q)`"),
         ("argmin(dot(y, argmin(dot(u, z - y) for z in Q)) for y in Q)", "depends on the `y` of another"),
         ("argmin(dot(y, shifted(y)) for y in Q)", "depends on the `y` of another"),
@@ -114,7 +120,7 @@ def test_what_is_not_a_linear_minimisation_is_refused_by_name(vector, cause):
     [
         ("diameter(Q)", "write `diameter(Q, D)`"),
         ("diameter(C, 1)", "assume `closed_convex(C)`"),
-        ("diameter(f, 1)", "unknown set `f`"),
+        ("diameter(f, 1)", "`f` is not one"),
         ("diameter(X_star, 1)", "not of `X_star`"),
         ("diameter(Q, u)", "expected a scalar"),
         ("diameter(Q, 1) or a > 0", "a line of its own"),

@@ -8,6 +8,7 @@ from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.table import Text
 from boundcheck.theorems.loading.typecheck import Scope
 from boundcheck.theorems.loading.vocabulary import RESERVED
+from boundcheck.theorems.oracles import assumes_an_answer
 from boundcheck.theorems.spec import Definition, Sequence
 from boundcheck.theorems.syntax.parser import parse_definition
 from boundcheck.theorems.syntax.printer import text
@@ -111,6 +112,7 @@ def define(
                 used |= through
     vectors = {name for name, kind in (scope.values | scope.sequences).items() if kind == VECTOR}
     moving = vectors | scope.functions.keys() | {name for name in known if not known[name].static}
+    moving |= {line.name for line in written if assumes_an_answer(typed[id(line)])}  # assumed only up to N
 
     constants = {line.name: typed[id(line)] for line in written if isinstance(line.left, Name)}
     sequences = {name: Sequence(True, {}, None, 1, 1, True, False) for name in free_starts}

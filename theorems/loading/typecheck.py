@@ -327,6 +327,8 @@ class _Checker:
 
     def set(self, name: str, at: int) -> str:
         if name != "X_star" and name not in self.scope.sets:
+            if name in self.scope.names() or not name.isidentifier():
+                raise LineError(f"expected the name of a set, and `{name}` is not one", at)
             fix = suggestion(name, [*self.scope.sets, "X_star"]) or f": assume `closed_convex({name})`"
             raise LineError(f"unknown set `{name}`{fix}", at)
         return name

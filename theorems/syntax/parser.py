@@ -216,7 +216,10 @@ class _Parser:
         var = self.expect("name", form).text
         self.expect("in", form)
         if (word := self.take()).text != "range":
-            raise LineError(form, word.at)
+            fix = "; over a set there is `argmin(dot(c, y) for y in Q)`" * (
+                head.id in ("min", "max", "argmax")
+            )
+            raise LineError(form + fix, word.at)
         self.expect("(", form)
         start: Expr = integer(0)
         stop = self.expression()

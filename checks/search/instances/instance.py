@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from boundcheck.checks.arithmetic.points import Point, UnknownError, minus, norm, plus, times
 from boundcheck.checks.explicit.answers import Answer, subgradient
@@ -15,6 +16,7 @@ from boundcheck.checks.search.instances.families import Family, ScaledDraws
 from boundcheck.checks.search.instances.recipes import Draws, digits
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.instances.shapes import draw_region, pulled_into
+from boundcheck.theorems.classes.records import BOUNDED
 
 SCALES = (1.0, 1.0, 10.0, 0.1, 100.0, 0.01, 1000.0, 0.001)
 DIMENSIONS = (1, 1, 2, 2, 2, 3, 4, 5)
@@ -106,9 +108,12 @@ class Drawn(Instance):
         return [abs(t) for t in self.draws.direction(f"{name} core", self.dimension, self.length / 4)]
 
     def _set(self, name: str, core: Point) -> tuple[Region, Point]:
+        draw = partial(
+            draw_region, self._scaled(name), bounded=BOUNDED in self.plan.spec.classes[name].traits
+        )
         if name == "Q" and self.plan.spec.objective:
-            return draw_region(self._scaled(name), self.centre, core, self.binding, thin=self.plan.relative)
-        return draw_region(self._scaled(name), self._near(name), self.zero, False)
+            return draw(self.centre, core, self.binding, thin=self.plan.relative)
+        return draw(self._near(name), self.zero, False)
 
     def _losses(self, name: str, core: Point) -> list[Explicit]:
         family, factor = self.families[name], self.draws.size(f"{name} factor", 0)

@@ -11,14 +11,24 @@ _SIDES = ("wide", "wide", "wide", "wide", "touching", "thin", "flat")
 
 
 def draw_region(
-    scaled: ScaledDraws, centre: Point, core: Point, binding: bool, *, thin: bool = False
+    scaled: ScaledDraws,
+    centre: Point,
+    core: Point,
+    binding: bool,
+    *,
+    thin: bool = False,
+    bounded: bool = False,
 ) -> tuple[Region, Point]:
     """The set has `centre` in it, and ⟨tilt, x − centre⟩ ≥ 0 on it. A binding set must have no core."""
-    shape = scaled.draws.choice(
-        f"{scaled.key} shape", (_box, _ball, _half_space, *[_slab] * (5 if thin else 1))
-    )
+    shapes = (*[_box, _ball] * 3, _point) if bounded else (_box, _ball, _half_space)
+    shape = scaled.draws.choice(f"{scaled.key} shape", (*shapes, *[_slab] * (5 if thin else 1)))
     region, inward = shape(scaled, centre, core, binding)
     return region, times(scaled.size("tilt") * scaled.height / scaled.length if binding else 0.0, inward)
+
+
+def _point(scaled: ScaledDraws, centre: Point, core: Point, binding: bool) -> tuple[Region, Point]:
+    """A single point, which is the only set of diameter 0."""
+    return _box_with(scaled, centre, ["flat"] * len(centre))
 
 
 def _box(scaled: ScaledDraws, centre: Point, core: Point, binding: bool) -> tuple[Region, Point]:
