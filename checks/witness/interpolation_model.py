@@ -1,11 +1,13 @@
 """A witness that gives no formula: finitely many oracle answers, which extend to functions and sets.
 
-The functions are those that the interpolation theorems of `classes/` provide. Each set is
+The functions are those that the interpolation theorems named in `theorems/classes/` provide. Each set is
 the convex hull of the points that the run takes to be in it. `answers` holds, by term:
 
     f(p), grad(f, p)         for each point p at which the run asks for either
     optimal(f)               the subgradient at x_star that shows it to be a minimiser
-    normal(z), grad(h, z), z the fresh vector of an implicit oracle's answer z, and for a function also h(z)
+    normal(z)                for z = proj(Q, y): it is y - z
+    h(z), grad(h, z)         for z = prox(h, step, y), which is y - step * grad(h, z)
+    z                        for z = argmin(...); each implicit oracle's key is its `Question.fresh_term`
     g, base(g), f(base(g))   for g = grad(f, p, delta), a subgradient at the point base(g)
 """
 

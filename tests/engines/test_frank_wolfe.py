@@ -160,3 +160,15 @@ def test_a_set_may_be_a_single_point():
     assert judge(spec_of(keys), effort="quick").witness["params"] == {"D": 0}
     keys = ON_A_SET | {"assume": [*ON_A_SET["assume"], "diameter(Q, 0)"], "claim": "proj(Q, u) == v"}
     assert judge(spec_of(keys, steps=[]), effort="quick").verdict == "proved"
+
+
+@pytest.mark.parametrize(("members", "accepted"), [(["u in Q", "v in Q"], True), (["v in Q"], False)])
+def test_a_cited_diameter_holds_only_between_members(members, accepted):
+    keys = {
+        "points": ["u", "v"],
+        "assume": ["closed_convex(Q)", "diameter(Q, 2)", *members],
+        "claim": "norm(u - v) <= 2",
+        "uses": [{"rule": "diameter", "with": {"p": "u", "q": "v"}}],
+    }
+    found = report(keys)
+    assert found.accepted if accepted else stop(found) == ("conclusion", "failed")

@@ -37,21 +37,21 @@ class MisfitError(Exception):
 
 def cited_rule(spec: Spec, use: Use) -> Expr:
     """A rule of a class at the points, and the further scalars, that the proof names."""
-    for function in (name for name, online in spec.functions.items() if not online):
-        for typed in spec.classes[function].rules:
+    for subject in (*(name for name, online in spec.functions.items() if not online), *spec.sets):
+        for typed in spec.classes[subject].rules:
             rule, statement, args = typed.rule, typed.statement, typed.args
-            if rule.name != use.rule or (
-                rule.unconstrained and not spec.is_unconstrained_objective(function)
-            ):
+            if rule.name != use.rule or (rule.unconstrained and not spec.is_unconstrained_objective(subject)):
                 continue
             wanted = free_names(statement) - args.keys() - {"f", "Q", "f_star", "X_star"}
-            kinds = {name: (value.kind == VECTOR) for name, value in use.values.items()}
+            kinds = {name: value.kind == VECTOR for name, value in use.values.items()}
             if kinds != {name: name in ("p", "q") for name in wanted}:
                 raise SpecError(
                     use.place, f"`with` must give exactly {', '.join(sorted(wanted))}: {rule.statement}"
                 )
-            return substitute(statement, {**args, **use.values, "f": Name(function)})
-    raise MisfitError(f"no function of this spec is in a class that has the rule `{use.rule}`")
+            for point in typed.points if subject in spec.sets else ():
+                statement = Logic("implies", (Member(Name(point), subject), statement))
+            return substitute(statement, {**args, **use.values, "f": Name(subject)})
+    raise MisfitError(f"no function or set of this spec is in a class that has the rule `{use.rule}`")
 
 
 class Citation:

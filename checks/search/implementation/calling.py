@@ -40,7 +40,7 @@ class Oracle:
         self._planned = [reply for reply in trial.replies.values() if reply.function[0] == differentiated]
         self._answered: dict[tuple[Function, bytes], Any] = {}
         self.replies: list[Reply] = []
-        self.chosen: list[Chosen] = []
+        self.chosen: dict[tuple[str, Function], list[Chosen]] = {}  # by the oracle and what it was asked of
         # One way of choosing among minimisers for the whole run, so that a direction always gets one answer.
         self._tie_break = next((one.answer for one in trial.chosen.values() if one.answer), None)
         self.precision = 0.0  # the coarsest of the points that it was given
@@ -112,8 +112,8 @@ class Oracle:
         if oracle.of_set and oracle.exists_if and subject not in self._trial.spec.sets:
             raise ValueError(f"`oracle.{oracle.method}` needs a set, and this spec has none")
         point = _at(args[kinds.index(VECTOR)], lambda: self._trial.compute(question, self._tie_break)[0])
-        if not oracle.unique:
-            self.chosen.append(Chosen(question, point))
+        if not oracle.unique and np.isfinite(point).all():
+            self.chosen.setdefault((oracle.name, question.subject), []).append(Chosen(question, point))
         return point.copy()
 
 

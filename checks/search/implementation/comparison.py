@@ -36,6 +36,37 @@ class Subject:
     asked_of: Mapping[str, str]  # by the name of an implicit oracle
 
 
+class _Given:
+    """The answers that an implementation got from one implicit oracle, as samples of a graph."""
+
+    def __init__(self, answers: list[Chosen]) -> None:
+        self.points = np.array([one.point for one in answers])
+        self.elements = np.array([q.oracle.sample(point, *q.args).element for q, point, _ in answers])
+
+    def fitting(self, question: Question, error: float) -> list[Any]:
+        """Those that answer this question too, up to rounding. The likeliest is first."""
+        theirs, ours = self.elements, question.oracle.sample(self.points, *question.args).element
+        reach = 4 * error * np.arange(1, len(theirs) + 1)
+        gaps = _lengths(theirs - ours)
+        near = gaps <= reach * np.maximum.accumulate(_lengths(theirs))
+        # A positive multiple of a normal is a normal.
+        parallel = question.oracle.of_set & (_lengths(_directions(theirs) - _directions(ours)) <= reach)
+        order = np.lexsort((gaps, ~parallel))
+        return list(
+            {point.tobytes(): point for point in self.points[order][(near | parallel)[order]]}.values()
+        )
+
+
+def _lengths(vectors: Any) -> Any:
+    return np.hypot.reduce(vectors, axis=-1, initial=0.0)
+
+
+def _directions(vectors: Any) -> Any:
+    """Zero stays zero."""
+    lengths = _lengths(vectors)[..., None]
+    return vectors / np.where(lengths > 0, lengths, 1)
+
+
 class _Replay(Trial):
     """The method lines, with the implementation's iterates as x and the answers that it was given."""
 
@@ -45,7 +76,7 @@ class _Replay(Trial):
         self.known.update({("x", k): x for k, x in enumerate(returned.iterates)})
         self.error = max(_ULPS * returned.precision, ROUNDING)
         self._start = length(returned.iterates[0])
-        self._given = [one for one in oracle.chosen if np.isfinite(one.point).all()]
+        self._given = {asked: _Given(answers) for asked, answers in oracle.chosen.items()}
         # Of questions that repeat at once, one is kept.
         replies = oracle.replies
         keys = [(reply.function, reply.point.tobytes()) for reply in replies]
@@ -84,25 +115,11 @@ class _Replay(Trial):
 
     def _choose(self, question: Question) -> Chosen:
         """An answer that the implementation was given, if up to rounding it answers this question too."""
-        oracle, fitting, largest = question.oracle, [], 0.0
-        for position, (asked, point, _) in enumerate(self._given):
-            if asked.oracle is oracle and asked.subject == question.subject:
-                theirs, ours = (oracle.sample(point, *one.args).element for one in (asked, question))
-                largest, gap = max(largest, length(theirs)), length(theirs - ours)
-                reach = 4 * self.error * (position + 1)
-                # A positive multiple of a normal is a normal.
-                parallel = (
-                    oracle.of_set
-                    and theirs.any()
-                    and ours.any()
-                    and (length(theirs / length(theirs) - ours / length(ours)) <= reach)
-                )
-                if parallel or gap <= reach * largest:
-                    fitting.append((not parallel, gap, position))
-        points = {(point := self._given[n].point).tobytes(): point for *_, n in sorted(fitting)}
+        given = self._given.get((question.oracle.name, question.subject))
+        points = given.fitting(question, self.error) if given else []
         if not points:
             return super()._choose(question)
-        first, *others = (Chosen(question, point) for point in points.values())
+        first, *others = (Chosen(question, point) for point in points)
         self.alternatives += [(question.term, other) for other in others]
         return first
 
