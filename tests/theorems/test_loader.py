@@ -115,10 +115,11 @@ def test_a_folder_is_searched_except_for_hidden_folders_and_environments(tmp_pat
         "in/a.thm.toml",
         "other.toml",
         ".git/c.thm.toml",
+        "build/__editable__.mine/c.thm.toml",
         "env/d.thm.toml",
         "env/pyvenv.cfg",
     ):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     assert in_folder(tmp_path) == [tmp_path / "b.thm.toml", tmp_path / "in" / "a.thm.toml"]
 

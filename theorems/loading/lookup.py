@@ -11,11 +11,13 @@ CATALOGUE = Path(__file__).resolve().parents[1] / "catalogue"  # the checkout's 
 
 
 def in_folder(folder: Path) -> list[Path]:
-    """The specs under `folder`, leaving out hidden folders and virtual environments."""
+    """The specs under `folder`, leaving out hidden folders, virtual environments and an install's links."""
     found = []
     for root, folders, files in os.walk(folder):
         folders[:] = [
-            name for name in folders if name[0] != "." and not Path(root, name, "pyvenv.cfg").exists()
+            name
+            for name in folders
+            if not name.startswith((".", "__editable__")) and not Path(root, name, "pyvenv.cfg").exists()
         ]
         found += [Path(root, name) for name in files if name.endswith(SUFFIX) and name[0] != "."]
     return sorted(found, key=lambda path: (path.parent, id_of(path)))
