@@ -20,20 +20,20 @@ _BOX = 1e2
 
 
 def values_of(program: Program) -> Array:
-    return np.array([frozen_value.value for frozen_value in program.trace.frozen_values])
+    return np.array([one.value for one in program.trace.frozen_values])
 
 
 def with_values(program: Program, values: Array) -> Plan:
     frozen: dict[Site, tuple[float, ...]] = {}
-    for frozen_value, value in zip(program.trace.frozen_values, values.tolist(), strict=True):
-        frozen[frozen_value.site] = (*frozen.get(frozen_value.site, ()), value)
+    for one, value in zip(program.trace.frozen_values, values.tolist(), strict=True):
+        frozen[one.site] = (*frozen.get(one.site, ()), value)
     return replace(program.trace.plan, frozen=frozen, enforced=True, pinned=False)
 
 
 def _sites(program: Program) -> list[list[int]]:
     found: dict[Site, list[int]] = {}
-    for position, frozen_value in enumerate(program.trace.frozen_values):
-        found.setdefault(frozen_value.site, []).append(position)
+    for position, one in enumerate(program.trace.frozen_values):
+        found.setdefault(one.site, []).append(position)
     return list(found.values())
 
 
@@ -87,7 +87,7 @@ def _settled(solver: Solver, best: Outcome, until: float) -> Outcome:
     Where a spec fixes no scale, that only shrinks the whole run. Pinning its roots then gives it one.
     """
     plan, pinned = best.trace.plan, False
-    can_pin = len({frozen_value.tangent for frozen_value in best.trace.frozen_values}) == 2
+    can_pin = len({one.tangent for one in best.trace.frozen_values}) == 2
     for _ in range(_SETTLING if best.excess < _ENOUGH else 0):
         loose = solver.solve(replace(plan, enforced=False, pinned=pinned)).solution
         if loose is None:

@@ -2,8 +2,9 @@
 
 from boundcheck.checks import result
 from boundcheck.checks.proof.finding.closing import find
-from boundcheck.checks.proof.kernel.certificate import SQUARE, Certificate, Failure, Task, goal_fails
+from boundcheck.checks.proof.kernel.certificate import Certificate, Failure, Task, goal_fails
 from boundcheck.checks.proof.kernel.identity import WeightedSum
+from boundcheck.checks.proof.kernel.knowledge import SQUARE
 from boundcheck.checks.proof.kernel.logic import atoms, negation, written
 from boundcheck.checks.proof.kernel.polynomials import Vec
 from boundcheck.checks.proof.obligations.goals import Obligation

@@ -1,4 +1,4 @@
-"""Turns the class lines of a spec into typed rules and traits, so that no engine reads a class's entry."""
+"""Turns the class lines of a spec into typed rules and traits, which the Spec then holds."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace

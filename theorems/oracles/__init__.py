@@ -21,4 +21,8 @@ def implicit_calls(expressions: Iterable[Expr]) -> Iterator[tuple[Implicit, str]
 
 def assumes_an_answer(expr: Expr) -> bool:
     """Whether `expr` asks a question that may have no answer, as that for a δ-subgradient may not."""
-    return any(map(is_inexact, walk(expr))) or any(oracle.exists_if for oracle, _ in implicit_calls([expr]))
+    for call in (node for node in walk(expr) if isinstance(node, Call)):
+        oracle = ORACLES.get(call.name)
+        if is_inexact(call) or (isinstance(oracle, Implicit) and oracle.exists_if):
+            return True
+    return False

@@ -109,13 +109,9 @@ class Affine(Binary):
         name = Name(next(one for n in count() if (one := f"{letter}{n or ''}") not in taken))
 
         def written(expr: Expr) -> Expr:
-            return (
-                name
-                if isinstance(expr, Variable)
-                else expr
-                if isinstance(expr, Affine)
-                else rebuild(expr, written)
-            )
+            if isinstance(expr, Variable):
+                return name
+            return expr if isinstance(expr, Affine) else rebuild(expr, written)
 
         return name, written(self.body)
 

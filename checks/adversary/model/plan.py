@@ -29,9 +29,8 @@ class Plan:
     the last value of a site stands for any later ones. Unless `enforced`, the run need not agree with them.
     If `pinned`, a root must have the value at which its tangent is taken.
 
-    With `whole_space`, every set is the whole space, if the spec allows that.
-    With `complete`, the run also asks the questions
-    of the alternatives that it does not take, since a witness must answer them.
+    With `whole_space`, every set is the whole space, if the spec allows that. With `complete`, the run
+    also asks the questions of the alternatives that it does not take, since a witness must answer them.
     """
 
     horizon: int

@@ -177,9 +177,7 @@ def assemble(trace: Trace) -> Program:
     blocks = [block for (name, _), one in trace.functions.items() for block in assembly.function(name, one)]
     blocks += [block for name, region in trace.regions.items() for block in assembly.region(name, region)]
     forms = [form for _, form in trace.rows + trace.equations] + [trace.goal.small, trace.goal.large]
-    forms += [
-        form for frozen_value in trace.frozen_values for form in (frozen_value.top, frozen_value.bottom)
-    ]
+    forms += [form for one in trace.frozen_values for form in (one.top, one.bottom)]
     symbols = [number for number, symbol in enumerate(trace.symbols) if not isinstance(symbol, Dot)]
     whole = stacked([*(assembly.block(block, symbols) for block in blocks), assembly.forms(forms, symbols)])
 

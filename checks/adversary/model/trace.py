@@ -229,13 +229,11 @@ class Trace(Oracles):
         return truth
 
     def _enforce_frozen(self) -> None:
-        for frozen_value in self.frozen_values:
+        for one in self.frozen_values:
             if self.plan.enforced:
-                self.equations.append(
-                    (FROZEN, frozen_value.top.plus(frozen_value.bottom * -frozen_value.value))
-                )
-            if ONE not in frozen_value.bottom.terms:
-                self.rows.append((FROZEN, frozen_value.bottom))
+                self.equations.append((FROZEN, one.top.plus(one.bottom * -one.value)))
+            if ONE not in one.bottom.terms:
+                self.rows.append((FROZEN, one.bottom))
 
     def _define_symbols(self) -> None:
         """Give each min, max and root its conditions: an upper bound if the program gains by raising it,
@@ -253,9 +251,7 @@ class Trace(Oracles):
             note(form)
 
         equations = [form for _, form in self.equations]
-        equations += [
-            part for frozen_value in self.frozen_values for part in (frozen_value.top, frozen_value.bottom)
-        ]
+        equations += [part for one in self.frozen_values for part in (one.top, one.bottom)]
         for form in (self.goal.small, -self.goal.large, *(form for _, form in self.rows), *equations):
             note(form)
         for form in equations:

@@ -85,9 +85,8 @@ def inside(solver: Solver, solution: Solution, share: float) -> Inside | None:
     if share:
         units = fitted(program, units, solution.unknowns)
     gap = share * (solution.small - solution.large)
-    if (
-        program.trace.frozen_values
-    ):  # a frozen value may itself be at a bound, as the length of a subgradient often is
+    # A frozen value may itself be at a bound, as the length of a subgradient often is.
+    if program.trace.frozen_values:
         freedom = Freedom(frozen.slopes(solver, program, solution.unknowns), min(solution.excess, 0.2) / 8)
         if first := _widest(solver, program, units, gap, freedom):
             other = solver.build(frozen.moved(program, first.moves))

@@ -105,12 +105,15 @@ class ClassRules:
         env: dict[str, Any] = dict(values)
         for name, point in points.items():
             env[name], env["f" + name] = point.vector, point.value
-        sloped = typed.sloped
-        for gradients in product(*(points[name].gradients.values() for name in sloped)):
+        for gradients in product(*(points[name].gradients.values() for name in typed.sloped)):
             at = [point.vector.key for point in points.values()]
             if self.knowledge.first(key, *at, *(gradient.key for gradient in gradients)):
-                slopes = {"g" + name: gradient for name, gradient in zip(sloped, gradients, strict=True)}
-                reasons = (points[p].reasons.get(one.key) for p, one in zip(sloped, gradients, strict=True))
+                slopes = {
+                    "g" + name: gradient for name, gradient in zip(typed.sloped, gradients, strict=True)
+                }
+                reasons = (
+                    points[p].reasons.get(one.key) for p, one in zip(typed.sloped, gradients, strict=True)
+                )
                 self.knowledge.state(
                     self._rule(typed),
                     subject=function,

@@ -11,6 +11,7 @@ from boundcheck.checks.proof.facts.quantifiers import Loop, Position, Quantifier
 from boundcheck.checks.proof.facts.sums import Sums
 from boundcheck.checks.proof.kernel.knowledge import (
     POWER,
+    SQUARE,
     VALUE,
     Asked,
     Knowledge,
@@ -49,12 +50,8 @@ class Folds:
     def __init__(
         self, knowledge: Knowledge, elementary: Elementary, quantifiers: Quantifiers, sums: Sums
     ) -> None:
-        self.knowledge, self.elementary, self.quantifiers, self.sums = (
-            knowledge,
-            elementary,
-            quantifiers,
-            sums,
-        )
+        self.knowledge, self.elementary = knowledge, elementary
+        self.quantifiers, self.sums = quantifiers, sums
         self.limit: Scalar | None = None  # terms from this index on are split off
         self._extrema: list[_Extremum] = []
         self._products: list[tuple[Loop, Scalar]] = []
@@ -130,8 +127,9 @@ class Folds:
 
     def _bound(self, extremum: _Extremum) -> None:
         def bounded(index: Scalar) -> Truth:
-            gap = (extremum.value - extremum.loop.term(index)) * extremum.direction
-            return Truth(self.knowledge.at_least_zero(gap), gap.conditions)
+            return self.knowledge.not_negative(
+                (extremum.value - extremum.loop.term(index)) * extremum.direction
+            )
 
         self.quantifiers.universals.append(
             Universal(_NAMES[extremum.direction], True, TRUE, extremum.loop.over(bounded))
@@ -225,7 +223,7 @@ class Folds:
 
         if (pieces(body * body) - pieces(body)) & pieces(*alike):
             gap = (extremum.value - body) * extremum.direction
-            for name, term in ((_NAMES[extremum.direction], gap), ("square", gap * gap)):
+            for name, term in ((_NAMES[extremum.direction], gap), (SQUARE, gap * gap)):
                 total = sums.total(term, loop, position).provided(extremum.value.conditions)
                 knowledge.state(
                     Rule(f"{name}, summed", Knowledge.not_negative, trusted=False),

@@ -61,9 +61,7 @@ class Oracles:
         self.spec, self.knowledge, self.sets, self.horizon = spec, knowledge, sets, horizon
         self.functions: dict[Hashable, Function] = {}
         self.minimisers: dict[Hashable, Vec] = {}
-        self.answered: dict[
-            Formula, str
-        ] = {}  # conditions that an answer exists, each with the rule that grants it
+        self.answered: dict[Formula, str] = {}  # that an answer exists, and the rule that may grant it
         self._nearest: dict[Hashable, tuple[Vec, list[Vec]]] = {}
         self._askers: dict[Hashable, list[Hashable]] = {}
         self._inexact: list[_Inexact] = []

@@ -193,10 +193,8 @@ class Quantifiers:
         if inside.formula != FALSE:
             with self.from_tier(1 if universal.newest and universal.newest.key == index.key else NEVER):
                 truth = universal.loop.term(index)
-            own, rule = (
-                next(literals(universal.premise), TRUE),
-                Rule(universal.name, _instance, universal.trusted),
-            )
+            own = next(literals(universal.premise), TRUE)
+            rule = Rule(universal.name, _instance, universal.trusted)
             self._state(own, rule, premise=universal.premise, index=index, inside=inside, instance=truth)
 
 

@@ -17,7 +17,6 @@ from boundcheck.checks.proof.finding.split import linear_symbols
 from boundcheck.checks.proof.finding.weights import Search
 from boundcheck.checks.proof.kernel import smt
 from boundcheck.checks.proof.kernel.certificate import (
-    SQUARE,
     Certificate,
     Failure,
     Task,
@@ -26,7 +25,7 @@ from boundcheck.checks.proof.kernel.certificate import (
     is_hidden,
 )
 from boundcheck.checks.proof.kernel.identity import Inequality, WeightedSum, gap, lemma
-from boundcheck.checks.proof.kernel.knowledge import Fact, Knowledge
+from boundcheck.checks.proof.kernel.knowledge import SQUARE, Fact, Knowledge
 from boundcheck.checks.proof.kernel.logic import Atom, Formula, Not, Prop, atoms, leaf, literals
 from boundcheck.checks.proof.kernel.polynomials import TooLargeError
 
@@ -146,11 +145,7 @@ class _Attempt:
 
     def shortest_first(self, whole: Certificate) -> Iterator[Certificate]:
         """For the reader's sake, only the facts and sums that z3 needed, if it can say which those were."""
-        formulas = [
-            *(fact.formula for fact in whole.facts),
-            *(lemma(self.knowledge, one) for one in whole.sums),
-        ]
-        if (needed := core(formulas, partial(is_hidden, whole.hidden))) is not None:
+        if (needed := core(whole.formulas(self.knowledge), partial(is_hidden, whole.hidden))) is not None:
             facts = [fact for number, fact in enumerate(whole.facts) if number in needed]
             sums = [one for number, one in enumerate(whole.sums, len(whole.facts)) if number in needed]
             yield Certificate(facts, sums or list(self._restated(facts)), whole.hidden)

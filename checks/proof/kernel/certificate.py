@@ -13,7 +13,7 @@ from itertools import chain
 from boundcheck.checks.proof.kernel import smt
 from boundcheck.checks.proof.kernel.identity import Inequality, WeightedSum, adds_up, lemma
 from boundcheck.checks.proof.kernel.indices import is_affine
-from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Knowledge, Rule, Truth, as_given, rule
+from boundcheck.checks.proof.kernel.knowledge import SQUARE, SUM, Fact, Knowledge, Rule, Truth, as_given, rule
 from boundcheck.checks.proof.kernel.logic import (
     Atom,
     Formula,
@@ -29,14 +29,16 @@ from boundcheck.checks.proof.kernel.logic import (
 )
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, POSITIVE, Scalar, TooLargeError, Vec
 
-SQUARE = "square"
-
 
 @dataclass(frozen=True)
 class Certificate:
     facts: Sequence[Fact]
     sums: Sequence[WeightedSum] = ()
     hidden: frozenset[int] = NOTHING  # z3 sees an inequality with one of these symbols only as a name
+
+    def formulas(self, knowledge: Knowledge) -> list[Formula]:
+        """What it claims cannot all hold: its facts, and then the lemmas of its sums."""
+        return [*(fact.formula for fact in self.facts), *(lemma(knowledge, one) for one in self.sums)]
 
 
 @dataclass(frozen=True)
@@ -113,11 +115,8 @@ class Task:
         try:
             if not (self._are_ours(sums) and all(adds_up(knowledge, one) for one in sums)):
                 return False
-            formulas = [
-                *(fact.formula for fact in certificate.facts),
-                *(lemma(knowledge, one) for one in sums),
-            ]
-            return smt.solve(formulas, partial(is_hidden, certificate.hidden)).status == "unsat"
+            answer = smt.solve(certificate.formulas(knowledge), partial(is_hidden, certificate.hidden))
+            return answer.status == "unsat"
         except TooLargeError:
             return False
 

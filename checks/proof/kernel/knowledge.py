@@ -38,6 +38,7 @@ from boundcheck.checks.proof.kernel.polynomials import (
 
 Quantity = TypeVar("Quantity", Scalar, Vec)
 GRAM, VALUE, SUM, CASE, POWER = 5, 4, 3, 2, 1  # ranks of symbols
+SQUARE = "square"  # the name of every rule that says that a square is not negative
 
 
 @dataclass(frozen=True)
@@ -210,7 +211,7 @@ class Knowledge:
     def square(self, vector: Vec) -> Scalar:
         """The squared norm, with the fact that it is not negative."""
         if self.first("square", vector.key):
-            self.state(square_rule, vector=self.bare(vector))
+            self.state(_square, vector=self.bare(vector))
         return self.dot(vector, vector)
 
     # Comparisons. Each is right wherever the conditions of its argument are met.
@@ -260,8 +261,8 @@ def _index_range(knowledge: Knowledge, value: Scalar) -> Truth:
     return Truth(knowledge.at_least_zero(value))
 
 
-@rule("square")
-def square_rule(knowledge: Knowledge, vector: Vec) -> Truth:
+@rule(SQUARE)
+def _square(knowledge: Knowledge, vector: Vec) -> Truth:
     return knowledge.not_negative(knowledge.dot(vector, vector), labelled(lambda: f"norm({vector})^2"))
 
 

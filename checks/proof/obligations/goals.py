@@ -86,10 +86,8 @@ class Goal:
         if world.frontier:
             world.quantifiers.note(world.frontier)
         truth = world.goal(statement, self.env)
-        self.formula, self.conditions = (
-            truth.formula,
-            world.granted(truth.conditions) if stated else truth.conditions,
-        )
+        self.formula = truth.formula
+        self.conditions = world.granted(truth.conditions) if stated else truth.conditions
         self._tiers: list[list[Fact]] = []
 
     def _assume(self, hypothesis: Hypothesis) -> None:

@@ -128,20 +128,19 @@ class _Replay(Trial):
         self.known = {key: x for key, x in self.known.items() if key[0] == "x" and type(key) is tuple}
         self._reached, self._partial = {}, {}
 
-    def explains(self, k: int, came: Any, size: float) -> bool:
+    def explains(self, k: int, came: Any, expected: Any, size: float) -> bool:
         """Whether step k can come out so, by rounding, or from another minimiser that the code was given."""
 
-        def is_near() -> bool:
-            expected = self.expected(k)
-            gap = math.hypot(*(came - expected))
-            return gap <= self.error * size or gap <= self.leeway(k, expected)
+        def is_near(point: Any) -> bool:
+            gap = math.hypot(*(came - point))
+            return gap <= self.error * size or (k > 0 and gap <= self.leeway(k, point))
 
-        if is_near():
+        if is_near(expected):
             return True
         for term, other in list(self.alternatives):
             kept, self.chosen[term] = self.chosen[term], other
             self._forget()
-            if is_near():
+            if is_near(self.expected(k)):
                 return True
             self.chosen[term] = kept
             self._forget()
@@ -209,10 +208,7 @@ def _first_departure(replay: _Replay, returned: Returned, x0: Any, oracle: Oracl
                 return None
             size = max(size, length(expected))
             finite = bool(np.isfinite(came).all())
-            if finite and (
-                math.hypot(*(came - expected)) <= replay.error * size
-                or (k and replay.explains(k, came, size))
-            ):
+            if finite and replay.explains(k, came, expected, size):
                 continue
         except ArithmeticError:  # the method lines stop here, as at a zero subgradient
             return None

@@ -45,12 +45,6 @@ class Chosen(NamedTuple):
     point: Any
     answer: Answer | None = None  # None where it had no choice
 
-    def answers(self, question: Question) -> bool:
-        """Whether that is this question, to the last digit."""
-        asked = self.question
-        same = asked.oracle is question.oracle and asked.subject == question.subject
-        return same and all(map(np.array_equal, asked.args, question.args))
-
 
 class Trial(Adjustable):
     def __init__(self, plan: Plan, instance: Instance) -> None:
@@ -197,7 +191,9 @@ class Trial(Adjustable):
             return point
         # As with a subgradient, shaking must not change the answer: it may jump with its question.
         known = self.chosen.get(question.term)
-        if known is None or (self._shake is None and not known.answers(question)):
+        if known is None or (
+            self._shake is None and not all(map(np.array_equal, known.question.args, question.args))
+        ):
             self.chosen[question.term] = self._choose(question)
         return self.chosen[question.term].point
 
