@@ -132,6 +132,8 @@ class Result:
     coverage: dict[str, int] = field(default_factory=dict, repr=False)
     mismatch: Mismatch | None = field(default=None, repr=False)
     seconds: float = field(default=0.0, repr=False, compare=False)
+    warnings: list[str] = field(default_factory=list, repr=False)  # likely slips in the spec
+    path: str = field(default="", repr=False, compare=False)  # of the spec's file, as it was given
 
     @property
     def passed(self) -> bool:

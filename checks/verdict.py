@@ -34,7 +34,7 @@ def judge(
 ) -> Result:
     """Check a spec. A fault of the spec or of the harness is the verdict `error`, never an exception."""
     started = time.perf_counter()
-    result = Result(spec.id, "error", spec.expect, title=spec.title, source=spec.source, spec=spec.text)
+    result = unjudged(spec)
     try:
         result = _weigh(result, *_gather(spec, seed, effort, implementation))
     except SpecError as error:
@@ -42,6 +42,21 @@ def judge(
     except Exception as error:
         result = replace(result, message=f"boundcheck failed on this spec: {type(error).__name__}: {error}")
     return replace(result, seconds=time.perf_counter() - started)
+
+
+def unjudged(spec: Spec, cause: str = "") -> Result:
+    """An `error` that holds only what the spec itself says."""
+    return Result(
+        spec.id,
+        "error",
+        spec.expect,
+        cause,
+        title=spec.title,
+        source=spec.source,
+        spec=spec.text,
+        warnings=list(spec.warnings),
+        path=spec.path,
+    )
 
 
 def _gather(

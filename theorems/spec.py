@@ -116,6 +116,7 @@ class Spec:
     note: str = field(repr=False)
     erratum: str = field(repr=False)
     repair: str | None = field(repr=False)
+    differs: str = field(repr=False)  # how the statement departs from the one in its source
     implementation: str | None = field(repr=False)
     free: Mapping[str, Free] = field(repr=False)  # in the order declared
     ranges: tuple[Line, ...] = field(repr=False)  # the statements under `params`
@@ -134,6 +135,7 @@ class Spec:
     has_horizon: bool = field(repr=False)
     objective: tuple[str, ...] = field(repr=False)  # empty if the spec names no minimiser
     proof: Proof | None = field(repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)  # likely slips, each with its place
 
     @property
     def params(self) -> tuple[str, ...]:

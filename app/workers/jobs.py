@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from boundcheck.checks.result import ProofReport, Result
-from boundcheck.checks.verdict import judge
+from boundcheck.checks.verdict import judge, unjudged
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.loading.loader import id_of, load_file
 from boundcheck.theorems.spec import Spec
@@ -37,10 +37,8 @@ class Job:
             spec = self._loaded()
         except SpecError as error:
             assert isinstance(self.spec, Path)
-            return Result(id_of(self.spec), "error", message=str(error), malformed=True)
-        return Result(
-            spec.id, "error", spec.expect, cause, title=spec.title, source=spec.source, spec=spec.text
-        )
+            return Result(id_of(self.spec), "error", message=str(error), malformed=True, path=str(self.spec))
+        return unjudged(spec, cause)
 
     def _loaded(self) -> Spec:
         return self.spec if isinstance(self.spec, Spec) else load_file(self.spec)

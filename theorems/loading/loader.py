@@ -41,8 +41,8 @@ from boundcheck.theorems.syntax.tree import (
 
 SUFFIX = ".thm.toml"
 _KEYS = (
-    *("title", "source", "note", "expect", "erratum", "repair", "params", "points", "define", "assume"),
-    *("method", "claim", "horizon", "objective", "implementation", "proof"),
+    *("title", "source", "note", "expect", "erratum", "repair", "differs", "params", "points", "define"),
+    *("assume", "method", "claim", "horizon", "objective", "implementation", "proof"),
 )
 
 
@@ -109,6 +109,7 @@ def _build(table: Table, spec_id: str, path: str) -> Spec:
         note=table.string("note") or "",
         erratum=table.string("erratum") or "",
         repair=table.string("repair"),
+        differs=table.string("differs") or "",
         implementation=table.string("implementation"),
         free=free,
         ranges=tuple(
