@@ -22,7 +22,7 @@ _COMMANDS = {
     "check": ("check", "check", "Check specs and write the report."),
     "worst-case": ("worst_case", "worst_case", "Solve for the worst case at one horizon."),
     "replay": ("replay", "replay", "Verify a saved counterexample in exact arithmetic."),
-    "list": ("specs", "list_catalogue", "List the catalogue: id, expected verdict and title."),
+    "list": ("listing", "list_catalogue", "List the catalogue: id, expected verdict and title."),
     "show": ("specs", "show", "Print a spec's statement and proof."),
     "new": ("specs", "new", "Write NAME.thm.toml, a commented spec to start from."),
     "experiment": ("experiment", "experiment", "Reproduce the experiments of the catalogue's sources."),

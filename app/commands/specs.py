@@ -1,15 +1,14 @@
-"""`boundcheck list`, `show` and `new`."""
+"""`boundcheck show` and `new`."""
 
 import shlex
 import sys
-import tomllib
 from pathlib import Path
 
 from boundcheck.commands import PASSED, InputError, say, tell
 from boundcheck.reports.escape import one_line
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.loading.loader import SUFFIX
-from boundcheck.theorems.loading.lookup import catalogue, load
+from boundcheck.theorems.loading.lookup import load
 from boundcheck.theorems.spec import Spec
 
 _TEMPLATE = """\
@@ -34,15 +33,6 @@ invariant = [
   "norm(x[k] - x_star)^2 + 2 * alpha * sum(f(x[i]) - f_star for i in range(k)) <= R^2 + k * alpha^2 * G^2",
 ]
 """
-
-
-def list_catalogue() -> int:
-    """Reads only the TOML, since parsing the mathematics of every spec would take ten times as long."""
-    entries = {name: tomllib.loads(path.read_text("utf-8")) for name, path in catalogue().items()}
-    width = max(map(len, entries))
-    for name, entry in entries.items():
-        say(f"{name:<{width}}  {entry.get('expect', ''):<8} {one_line(entry.get('title', ''))}")
-    return PASSED
 
 
 def show(name: str, latex: bool) -> int:
