@@ -2,7 +2,8 @@
 
 python docs/errata/write.py
 
-A spec with no witness here, or with one for an older text, first gets the smallest that ten seeds find.
+A spec with no witness here, or with one that no longer refutes it, first gets the smallest that ten seeds
+find.
 """
 
 import json
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import boundcheck
 from boundcheck.checks.result import Witness
+from boundcheck.checks.witness.model import RejectedError
 from boundcheck.reports.document import dumps
 from boundcheck.reports.witness import witness_lines
 from boundcheck.theorems.loading.lookup import catalogue
@@ -21,9 +23,9 @@ FOLDER = Path(__file__).parent
 OPENING = """\
 # Errata
 
-These statements from the catalogue's sources are false as printed. Most are small slips in sound work, and
-each has a repair that keeps its point. We read texts converted from PDF, so a slip may lie in the
-conversion, and a later version may have corrected it.
+These statements from the catalogue's sources fail as printed, or on the one reading that the entry names. Most
+are small slips in sound work, and each has a repair that keeps its point. We read texts converted from PDF, so
+a slip may lie in the conversion, and a later version may have corrected it.
 
 Each entry gives the smallest witness that the search found on ten seeds. Verify one with
 `boundcheck replay docs/errata/ID.json`, and read a full statement with `boundcheck show ID`.
@@ -35,9 +37,13 @@ def errata() -> list[Spec]:
 
 
 def stored(spec: Spec) -> Witness | None:
-    path = FOLDER / f"{spec.id}.json"
-    witness = json.loads(path.read_text(encoding="utf-8")) if path.exists() else None
-    return witness if witness and witness["spec"] == spec.text else None
+    """The saved witness, with the spec's present text, if it refutes that."""
+    try:
+        witness = json.loads((FOLDER / f"{spec.id}.json").read_text(encoding="utf-8")) | {"spec": spec.text}
+        boundcheck.replay(witness)
+    except (FileNotFoundError, RejectedError):
+        return None
+    return witness
 
 
 def smallest(spec: Spec) -> Witness:
@@ -48,15 +54,19 @@ def smallest(spec: Spec) -> Witness:
     return min(filter(None, (boundcheck.check(spec, seed=seed).witness for seed in range(10))), key=size)
 
 
+def _escaped(prose: str) -> str:
+    return prose.replace("*", r"\*")
+
+
 def _entry(spec: Spec) -> Iterator[str]:
     witness = stored(spec)
     assert witness and spec.repair, spec.id
     repair = boundcheck.load(spec.repair)
     yield f"## {spec.id}"
     yield f"{spec.title}. Source: {spec.source}."
-    yield spec.erratum.replace("*", r"\*")
+    yield _escaped(spec.erratum)
     yield "\n".join(("```text", *witness_lines(witness), "```"))
-    yield f"The repair is `{repair.id}`, which is {repair.expect}."
+    yield f"The repair is `{repair.id}`, which is {repair.expect}. {_escaped(repair.differs)}"
     shown = {line.text for line in spec.claims + spec.assumptions}
     lines = [f"claim   {line.text}" for line in repair.claims if line.text not in shown]
     lines += [f"assume  {line.text}" for line in repair.assumptions if line.text not in shown]
@@ -77,8 +87,7 @@ def page() -> str:
 
 def main() -> None:
     for spec in errata():
-        if not stored(spec):
-            (FOLDER / f"{spec.id}.json").write_text(dumps(smallest(spec)), encoding="utf-8")
+        (FOLDER / f"{spec.id}.json").write_text(dumps(stored(spec) or smallest(spec)), encoding="utf-8")
     FOLDER.with_suffix(".md").write_text(page(), encoding="utf-8")
 
 

@@ -1,5 +1,6 @@
 """The page of errata is complete, and every witness on it holds."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -23,3 +24,18 @@ def test_the_page_is_what_the_catalogue_and_the_witnesses_give():
     page = runpy.run_path(str(DOCS / "errata" / "write.py"))["page"]()
     assert (DOCS / "errata.md").read_text(encoding="utf-8") == page, "run `python docs/errata/write.py`"
     assert {path.stem for path in (DOCS / "errata").glob("*.json")} == {spec.id for spec in REFUTED}
+
+
+def test_every_repair_says_what_was_changed():
+    assert [spec.repair for spec in REFUTED if not boundcheck.load(spec.repair).differs] == []
+
+
+def test_each_work_is_named_in_one_way_and_only_a_number_follows_it():
+    number = r", (\(\d+\)|(Theorem|Lemma|Corollary|Example|Remark|property|section) \d+)$"
+    works = {re.sub(number, "", spec.source) for spec in map(boundcheck.load, catalogue())}
+    assert sorted(work.split()[0].rstrip(",") for work in works) == [
+        "Ablaev",
+        "Course",
+        "Malkovsky",
+        "Merkulov",
+    ]
