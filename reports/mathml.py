@@ -13,6 +13,12 @@ from boundcheck.reports.typeset import pieces
 from boundcheck.theorems.syntax.tree import Expr
 
 _LONGEST = 1500  # characters; typeset, a longer formula is no easier to read and ten times the size
+_FENCES = {r"\|": "‖", r"\langle": "⟨", r"\rangle": "⟩", r"\{": "{", r"\}": "}"}  # left as TeX after \biggl
+# Chromium stretches a bracket under an exponent only if it stands in a row with something else.
+_BIG = (
+    '<mrow><mo lspace="0" rspace="0" stretchy="true" symmetric="true" minsize="2.2em" maxsize="2.2em">{}</mo>'
+    "<mi></mi></mrow>"
+)
 
 # latex2mathml writes for MathJax. These give a browser TeX's spacing, and halve the size.
 _REPAIRS = [
@@ -25,6 +31,7 @@ _REPAIRS = [
         (r"<m[io]>([⟨⟩|])</m[io]>", r'<mo stretchy="false">\1</mo>'),
         (r'<mo stretchy="true" fence="true" form="\w+">', "<mo>"),
         (r' fence="false"', ""),
+        (r'<mo [^>]*maxsize="[^"]*">([^<]+)</mo>', lambda big: _BIG.format(_FENCES.get(big[1], big[1]))),
         (r'<mo stretchy="true">¯', '<mo stretchy="false">¯'),
         (r"<mover>", '<mover accent="true">'),
         (r"<mo>\*</mo>", "<mo>∗</mo>"),
@@ -60,12 +67,17 @@ def _limits(markup: str) -> str:
 
 
 def formula(expr: Expr) -> Markup:
-    """Browsers break no line inside <math>, so each term is an element of its own."""
-    parts = list(map(_converted, pieces(expr)))
-    signs = [sign.replace("<mo>", '<mo form="infix">') for sign in parts[1::2]]
-    return Markup(
-        "".join(f"<math>{term}{sign}</math>" for term, sign in zip(parts[::2], [*signs, ""], strict=True))
-    )
+    """Browsers break no line inside <math>, so each term is an element of its own, with the sign after it."""
+    parts = pieces(expr)
+    elements = []
+    for term, sign in zip(parts[::2], [*parts[1::2], ""], strict=True):
+        if sign.startswith(r"\text"):  # words are too wide to share a line with any term
+            elements += [_converted(term), _converted(sign)]
+        else:
+            elements.append(
+                _converted(term) + (sign and _converted(sign).replace("<mo>", '<mo form="infix">'))
+            )
+    return Markup("<wbr/>".join(f"<math>{element}</math>" for element in elements))
 
 
 def phrase(parts: Phrase) -> Markup:

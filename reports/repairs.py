@@ -28,11 +28,11 @@ def falsity(false: Spec | Header) -> str:
 
 
 def neighbours(headers: Sequence[Header]) -> list[Header]:
-    """The other specs that name a repair, in the folders of these and in the catalogue. A copy counts once."""
+    """The other specs that name a repair, in the folders of these and in the catalogue."""
     folders = dict.fromkeys(Path(header.path).parent for header in headers if header.path)
     paths = [path for folder in folders for path in sorted(folder.glob(f"[!.]*{SUFFIX}"))]
     own = {header.file for header in headers}
-    copies = {(header.id, header.text) for header in headers}
+    copies = {(header.id, header.text) for header in headers}  # each counts once
     found = []
     for header in map(of_file, [*paths, *catalogue().values()]):
         if header.repair and header.file not in own and (header.id, header.text) not in copies:

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from boundcheck.checks.result import Obligation, Result
+from boundcheck.reports import header
 
-FALSE_AS_PRINTED = "false as printed"
+FALSE_AS_PRINTED, REFUTED_AS_EXPECTED = "false as printed", "refuted as expected"
 INTERRUPTED = "the run was interrupted before this spec was finished"
 ENGINES = {"sympy": "closed by an identity that SymPy checked", "z3": "closed by z3"}
 NOTATION = (
@@ -19,7 +20,9 @@ NOTATION = (
 
 def outcome(result: Result) -> str:
     """The verdict as a reader should take it: a refutation that was expected is still no theorem."""
-    return FALSE_AS_PRINTED if result.verdict == "refuted" and result.passed else result.verdict
+    if result.verdict == "refuted" and result.passed:
+        return FALSE_AS_PRINTED if header.of_result(result).erratum else REFUTED_AS_EXPECTED
+    return result.verdict
 
 
 def standing(result: Result) -> str:
@@ -36,7 +39,8 @@ def counted(count: int, noun: str) -> str:
 def tally(results: Iterable[Result]) -> list[tuple[str, int]]:
     """How many results have each outcome, the true theorems first."""
     counts = Counter(map(outcome, results))
-    order = ("proved", "tested", FALSE_AS_PRINTED, "refuted", "unproved", "untested", "mismatch", "error")
+    expected = ("proved", "tested", FALSE_AS_PRINTED, REFUTED_AS_EXPECTED)
+    order = (*expected, "refuted", "unproved", "untested", "mismatch", "error")
     return [(name, counts[name]) for name in order if counts[name]]
 
 

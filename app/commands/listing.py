@@ -1,16 +1,25 @@
 """`boundcheck list`."""
 
-import tomllib
-
 from boundcheck.commands import PASSED, say
+from boundcheck.reports.contents import arranged
 from boundcheck.reports.escape import one_line
+from boundcheck.reports.header import of_file
 from boundcheck.theorems.loading.lookup import catalogue
 
 
 def list_catalogue() -> int:
-    """Reads only the TOML, since parsing the mathematics of every spec would take ten times as long."""
-    entries = {name: tomllib.loads(path.read_text("utf-8")) for name, path in catalogue().items()}
-    width = max(map(len, entries))
-    for name, entry in entries.items():
-        say(f"{name:<{width}}  {entry.get('expect', ''):<8} {one_line(entry.get('title', ''))}")
+    """A line for each spec. Every other line starts with `#`, so that a script can pass over it."""
+    headers = [of_file(path) for path in catalogue().values()]
+    width = max(len(header.id) for header in headers)
+    for count, group in enumerate(arranged(headers)):
+        say("#\n" * bool(count) + one_line(f"# {': '.join(filter(None, (group.topic, group.work)))}"))
+        number = None
+        for entry in group.entries:
+            header = headers[entry.position]
+            if entry.number and entry.number != number:
+                say(f"## {entry.number}")
+            number = entry.number
+            say(f"{header.id:<{width}}  {header.expect:<8} {one_line(header.title)}")
+            if entry.elsewhere:
+                say(one_line(f"# (that one is from {header.source})"))
     return PASSED

@@ -89,7 +89,7 @@ def test_quick_commands_import_nothing_heavy(here, arguments):
 
 def test_list_names_every_catalogue_spec(boundcheck):
     lines = boundcheck("list").out.splitlines()
-    assert [line.split()[0] for line in lines] == list(catalogue())
+    assert sorted(line.split()[0] for line in lines if line[0] != "#") == sorted(catalogue())
     assert "constant-step proved Constant step size" in [" ".join(line.split()) for line in lines]
 
 

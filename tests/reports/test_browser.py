@@ -40,13 +40,13 @@ def tab(browser, written):
 
 
 def rows(tab):
-    return tab.locator(".index tbody tr:visible td:first-child a").all_inner_texts()
+    return tab.locator(".index tbody tr:visible td:first-child > a").all_inner_texts()
 
 
 def test_filter_narrows_the_table_and_the_theorems_and_a_link_undoes_it(tab):
     assert len(rows(tab)) == 6
     tab.fill("#filter", "BASIC bound")
-    assert rows(tab) == ["basic-bound", "basic-bound-unsquared"]
+    assert rows(tab) == ["basic-bound-unsquared", "basic-bound"]
     assert tab.locator("article:visible").count() == 2
     tab.select_option("#outcome", "false as printed")
     assert rows(tab) == ["basic-bound-unsquared"]
