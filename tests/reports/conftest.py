@@ -1,6 +1,7 @@
 """Results built by hand, so that the reports are tested apart from the checks."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -107,3 +108,52 @@ def written(report, tmp_path_factory):
     out = tmp_path_factory.mktemp("report")
     folder.write(report, out)
     return out
+
+
+@pytest.fixture(scope="session")
+def unchecked():
+    """Makes the result that a spec file expects, with no evidence."""
+
+    def result(id_or_path, **changes):
+        spec = load(id_or_path)
+        made = _result(spec, spec.expect or "tested", "", path=spec.path)
+        return replace(made, **changes)
+
+    return result
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Writes a one-line theorem with the given prose."""
+
+    def spec(name, **prose):
+        path = tmp_path / f"{name}.thm.toml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        keys = {"params": "c", "claim": "c^2 >= 0"} | prose
+        path.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
+        return path
+
+    return spec
+
+
+@pytest.fixture(scope="session")
+def long_formulas():
+    """Each construct of the language, around something too wide for a phone."""
+    wide = " + ".join(f"{n} * alpha^{n} * M[k+{n}]" for n in range(2, 9))
+    product = " * ".join(f"W[k+{n}]" for n in range(14))
+    forms = (
+        *("({0}) / 2", "2 / ({0})", "({0}) / ({0})", "sqrt({0})", "norm({0})^2", "abs(({0}) / L)", "-({0})"),
+        *("dot({0}, {0})", "max({0}, 1)", "exp({0})", "(1 - mu / L)^({0})", "x[{0}]", "basis({0})"),
+        *("sum({0} for i in range(N))", "sum(a[i] for i in range({0}))", "min(a[i] for i in range({0}))"),
+        *(
+            "prox(h, {0}, y)",
+            "grad(f, {0}, {0})",
+            "proj(Q, {0})",
+            "argmin(dot({0}, y) for y in Q)",
+            "f[k]({0})",
+        ),
+        *("({0}) if {0} > 0 else 1", "not ({0} > 0) or {0} in Q", "all({0} > 0 for i in range(N))"),
+        *("(" * 20 + "{0}" + ")^2" * 20, "sqrt(1 + sqrt(1 + norm(1 / (1 + {0}))^2))"),
+    )
+    atoms = ["9" * 60, "M" * 60, "_".join("W" * 30), " + ".join([wide] * 9)]
+    return [form.format(inner) for form in forms for inner in (wide, product)] + atoms

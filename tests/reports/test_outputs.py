@@ -144,3 +144,43 @@ def test_online_witness_is_drawn_against_k(refuted):
     html = as_fragment(replace(refuted, spec=spec.text, witness=certify(spec, data, "|x|")[0]))
     assert "The run against k" in html
     assert "<title>x[1] = (-3)</title>" in html
+
+
+def test_plot_of_a_refuted_claim_has_the_counterexample_above_the_bound(refuted):
+    """The witness has 4 against 5/2, and no search left a sample above the bound."""
+    html = as_fragment(replace(refuted, samples=[Sample("random runs", 5, 0.5, 1.0, 0.5)]))
+    [bound] = re.findall(r'<path class="bound" d="M\S+ (\S+)', html)
+    [run], [witness] = (
+        re.findall(f'<circle class="{one}" cx=".*?" cy="(.*?)"', html) for one in ("runs", "witness")
+    )
+    assert (float(bound) - float(witness)) / (float(run) - float(bound)) == pytest.approx(0.6 / 0.5, abs=0.01)
+    assert "breaks the bound at N = 1, by a factor of 1.6" in words(html)
+
+
+@pytest.mark.parametrize(
+    ("claim", "said"),
+    [
+        ("c * N <= -c", "should be the larger is -2, which is not positive"),
+        ("c * N - c >= 1", "should be the larger is 0, which is not positive"),
+        ("c * N == 1", "is not an inequality"),
+        ("c <= 1", "has no horizon N"),
+        ("c * N >= 3", "by a factor of 1.5"),
+        ("c * N <= c - 1e-6", "by a factor of 1 + 5e-07"),
+    ],
+)
+def test_refuted_card_plots_the_violation_or_says_why_it_cannot(refuted, save, claim, said):
+    spec = load(save("mine", claim=claim))
+    witness, _ = certify(spec, {"model": "explicit", "N": 1, "dimension": 1, "params": {"c": 2}}, "c = 2")
+    html = as_fragment(replace(refuted, spec=spec.text, witness=witness))
+    assert said in words(html)
+    assert ('<circle class="witness"' in html) == ("factor" in said)
+
+
+@pytest.mark.parametrize(("verdict", "runs"), [("proved", 0), ("proved", 110), ("untested", 0), ("error", 0)])
+@pytest.mark.parametrize("expected", [True, False])
+def test_card_with_an_accepted_proof_shows_the_result_s_message(proved, verdict, runs, expected):
+    message = "3 instances were constructed"
+    result = replace(
+        proved, verdict=verdict, runs=runs, expect=verdict if expected else None, message=message
+    )
+    assert words(as_fragment(result)).count(message) == 1
