@@ -37,9 +37,14 @@ class LineError(Exception):
         self.cause = cause
         self.at = at
 
+    def cause_in(self, line: str) -> str:
+        """The cause, which a subclass may make more exact once it sees the line as written."""
+        return self.cause
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A "did you mean" to append to a message, or nothing."""
     names = sorted(known)
-    close = [name for name in names if name.lower() == word.lower()] or get_close_matches(word, names, n=1)
+    close = [name for name in names if name.lower() == word.lower()]
+    close = close or get_close_matches(word, names, n=1, cutoff=cutoff)
     return f"; did you mean `{close[0]}`?" if close else ""

@@ -32,6 +32,8 @@ Env = Mapping[str, Any]  # loop variables and k; in a rule, also its points and 
 class UndefinedError(ArithmeticError):
     """A division by zero, a root or logarithm outside its domain, or the like."""
 
+    placed = False  # a method line has seen it, and has named itself if that is worth doing
+
 
 class OutsideError(UndefinedError):
     """An index outside the run."""

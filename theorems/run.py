@@ -10,6 +10,7 @@ from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, Undefined
 from boundcheck.theorems.oracles import GRADIENT, ORACLES, VALUE, assumes_an_answer
 from boundcheck.theorems.oracles.records import Implicit
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     ORDER,
     VECTOR,
@@ -145,11 +146,24 @@ class Run(Evaluator):
                     for earlier in range(self._reached.get(name, sequence.first), index):
                         self._reached[name] = earlier
                         self.element(name, earlier)
-                found = self.value(sequence.rule, {"k": index - sequence.shift})
+                found = self._by_rule(name, index)
             else:
                 found = self.free(name, index)
             self.known[name, index] = found
         return self.known[name, index]
+
+    def _by_rule(self, name: str, index: int) -> Any:
+        """A failure at k = 0 names its line: a slip such as `1 / k` spoils every run."""
+        sequence = self.spec.sequences[name]
+        assert sequence.rule
+        try:
+            return self.value(sequence.rule, {"k": index - sequence.shift})
+        except UndefinedError as error:
+            if index == sequence.shift and not error.placed and not isinstance(error, OutsideError):
+                line = f"{name}[k{'+1' * sequence.shift}] = {text(sequence.rule)}"
+                error.args = (f"{error} at k = 0, in `{line}`",)
+            error.placed = True
+            raise
 
     def iterates(self) -> list[Any]:
         """x[0]..x[N], or nothing if the method defines no such run."""

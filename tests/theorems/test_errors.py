@@ -30,7 +30,7 @@ CLAIMS = [
     ("|f(x[N])| <= 1", "|f", "abs(...)"),
     ("f(x₀) <= 1", "₀", "square brackets"),
     ("<g[0], x[0]> <= 1", "<g", "dot(p, q)"),
-    ("f(x[k]) <= 1 for k in range(N)", "for", "drop the `for`"),
+    ("f(x[k]) <= 1 for k in range(N)", "for", "`all(... for k in range(N))`"),
     ("min([f(x[i]) for i in range(N)]) <= 1", "[f", "a loop needs none"),
     ("f(x[N])", "f(", "compare it with something"),
     ("norm(x[N] + 1) <= R", "+ 1", "cannot add a vector and a scalar"),

@@ -3,14 +3,16 @@
 from collections import Counter
 
 from boundcheck.theorems.classes.of_sets import OF_SETS
-from boundcheck.theorems.errors import LineError, SpecError
+from boundcheck.theorems.errors import LineError
 from boundcheck.theorems.loading.definitions import Written, declare
 from boundcheck.theorems.loading.table import Table, Text
 from boundcheck.theorems.loading.typecheck import Scope
+from boundcheck.theorems.loading.unknown import run_together
 from boundcheck.theorems.loading.vocabulary import CLASS_NAMES, MINIMISER_NAMES, RESERVED
 from boundcheck.theorems.spec import Definition, Free
 from boundcheck.theorems.syntax.parser import parse, parse_definition
 from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.products import ProductError
 from boundcheck.theorems.syntax.tree import (
     SCALAR,
     VECTOR,
@@ -142,7 +144,8 @@ def declare_points(
                     else:
                         starts.add(name)
                 case _:
-                    raise LineError("a point is a name `u`, a sequence `a[k]` or a start `y[0]`", expr.at)
+                    cause = "a point is a name `u`, a sequence `a[k]` or a start `y[0]`"
+                    raise LineError(f"{cause}; what is known of it goes under `assume`", expr.at)
     if "x" not in scope.names() and not any(line.left == Name("x") for line in written):
         scope.sequences["x"] = VECTOR
         starts.add("x")
@@ -176,10 +179,9 @@ def refuse_misspelt_params(scope: Scope, params: Parsed, everything: list[Expr])
     for line, expr in params:
         names = [node for node in walk(expr) if isinstance(node, Name)]
         for node in (node for node in names if node.id in lonely):
-            halves = ((node.id[:cut], node.id[cut:]) for cut in range(1, len(node.id)))
-            meant = [f"{a} * {b}" for a, b in halves if a in used and b in used]
-            if len(names) > 1 and node.id.lower() in by_letters:
-                meant.append(by_letters[node.id.lower()])
-            if meant:
-                cause = f"`{node.id}` is used nowhere else; did you mean `{meant[0]}`?"
-                raise SpecError(line.place_of(node.at), cause)
+            cause = f"`{node.id}` is used nowhere else; did you mean {{}}?"
+            with line.blame():
+                if parts := run_together(node.id, used, used, most=2):
+                    raise ProductError(cause, node.at, parts)
+                if len(names) > 1 and node.id.lower() in by_letters:
+                    raise LineError(cause.format(f"`{by_letters[node.id.lower()]}`"), node.at)

@@ -54,6 +54,10 @@ def read_definitions(lines: list[Text]) -> list[Written]:
         with line.blame():
             left, right = parse_definition(line.value)
             match left:
+                case Name("x") if "x" in free_names(right):
+                    raise LineError(
+                        "a line defines and does not assign: write `x[k+1] = x[k] - ...`", left.at
+                    )
                 case Name(name):
                     written.append(Written(line, name, left, right))
                 case Element(name, Num(value)) if value.denominator == 1 and value <= limits.DEFINITIONS:
@@ -64,6 +68,11 @@ def read_definitions(lines: list[Text]) -> list[Written]:
                     raise LineError(
                         f"a run starts at 0: write out the first step, `{name}[1] = ...`", left.at
                     )
+                case Element(name, index) if other := sorted(free_names(index) - {"k", "N"}):
+                    cause = f"the step's index is always called `k`: write `k` for `{other[0]}`"
+                    raise LineError(cause, index.at if isinstance(index, Name) else left.at)
+                case Binary(_, Name(name)) if name.endswith(("_k", "_t", "_n")):
+                    raise LineError(f"write an index in square brackets: `{name[:-2]}[k+1]`", left.at)
                 case Apply(Name(name)):
                     cause = f"a formula `{name}(...) = ...` goes under `define`; a sequence is `{name}[k]`"
                     raise LineError(cause, left.at)

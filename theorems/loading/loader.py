@@ -6,8 +6,9 @@ from pathlib import Path
 
 from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.errors import Place, SpecError, suggestion
-from boundcheck.theorems.loading import source
+from boundcheck.theorems.loading import slips, source
 from boundcheck.theorems.loading.declarations import (
+    Parsed,
     class_name,
     declare_functions,
     declare_macros,
@@ -18,14 +19,16 @@ from boundcheck.theorems.loading.declarations import (
     refuse_misspelt_params,
     split_classes,
 )
-from boundcheck.theorems.loading.definitions import define, read_definitions
+from boundcheck.theorems.loading.definitions import Written, define, read_definitions
 from boundcheck.theorems.loading.horizon import read_horizon
 from boundcheck.theorems.loading.lines import LineReader
+from boundcheck.theorems.loading.look_alikes import look_alikes
 from boundcheck.theorems.loading.proof_table import PROOF_KEYS, read_proof
 from boundcheck.theorems.loading.resolving import assumed, resolve
-from boundcheck.theorems.loading.table import Table
+from boundcheck.theorems.loading.table import Table, Text
 from boundcheck.theorems.loading.typecheck import Scope
 from boundcheck.theorems.loading.vocabulary import MINIMISER_NAMES
+from boundcheck.theorems.loading.zeros import zeros
 from boundcheck.theorems.oracles import implicit_calls
 from boundcheck.theorems.spec import VERDICTS, Spec
 from boundcheck.theorems.syntax.printer import text
@@ -134,7 +137,28 @@ def _build(table: Table, spec_id: str, path: str) -> Spec:
         proof=None,
     )
     spec = _settled(spec, table)
-    return replace(spec, proof=read_proof(proof_table, spec, scope)) if proof_table else spec
+    proof = read_proof(proof_table, spec, scope) if proof_table else None
+    return replace(spec, proof=proof, warnings=_warnings(spec, table, params + assume + claims, written))
+
+
+def _warnings(spec: Spec, table: Table, statements: Parsed, written: list[Written]) -> tuple[str, ...]:
+    """In the order of the file. They leave the meaning of the spec as it is."""
+    defined = [(line.source, line.left) for line in written]
+    lines = statements + [(line.source, line.right) for line in written]
+    lines += zip(table.strings("define"), (line.right for line in spec.explicit), strict=True)
+    if proof := table.table("proof"):
+        texts = [
+            item for key in ("invariant", "steps") for item in proof.items(key) if isinstance(item, Text)
+        ]
+        lines += parse_all(texts)
+    found = {
+        *table.escape_warnings(),
+        *slips.in_lines(lines),
+        *look_alikes(spec, parse_all(table.strings("points")) + defined + statements),
+        *zeros(spec, {source.place: source for source, _ in lines}),
+    }
+    ordered = sorted(found, key=lambda slip: (slip[0].line, slip[0].column, slip[1]))
+    return tuple(f"{place}: {cause}" for place, cause in ordered)
 
 
 def _settled(spec: Spec, table: Table) -> Spec:

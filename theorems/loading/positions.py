@@ -3,11 +3,14 @@
 import re
 import tomllib
 from bisect import bisect_left
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import count, islice
+from typing import Any
 
 from boundcheck.theorems.errors import Place
+from boundcheck.theorems.loading import escapes
 
 # A string that is never closed runs to the end of its line or file, so that one pass is enough.
 _SKIPPED = re.compile(
@@ -21,6 +24,7 @@ _SKIPPED = re.compile(
         )
     )
 )
+_CLOSED = re.compile(r""""(?:\\.|[^\\"])*+"|'[^']*+'""")
 # What one character of a value looks like in the file, after any line continuations.
 _CHARACTER = re.compile(r"(?:\\[ \t]*\n\s*)*(\\u.{4}|\\U.{8}|\\x..|\\.|[\s\S])")
 
@@ -40,12 +44,48 @@ class Layout:
 
         return _SKIPPED.sub(blank, self.text)
 
+    def backslashes(self, find: Callable[[str], Iterator[int]]) -> Iterator[list[int]]:
+        """For each string that has any, the offsets in the text of those that `find` picks."""
+        for found in _SKIPPED.finditer(self.text):
+            if offsets := [found.start() + at for at in find(found[0])]:
+                yield offsets
+
+    @cached_property
+    def _stand_in(self) -> str:
+        return next(letter for letter in map(chr, count(0xF0000)) if letter not in self.text)
+
+    @cached_property
+    def _shielded(self) -> str:
+        """The text with a stand-in for the backslash of each LaTeX command, so that TOML leaves it alone."""
+        letters = list(self.text)
+        for offsets in self.backslashes(escapes.commands):
+            for offset in offsets:
+                letters[offset] = self._stand_in
+        return "".join(letters)
+
+    def decoded(self) -> dict[str, Any]:
+        return self._restored(tomllib.loads(self._shielded))
+
+    def _restored(self, value: Any) -> Any:
+        match value:
+            case dict():
+                return {self._restored(key): self._restored(item) for key, item in value.items()}
+            case list():
+                return list(map(self._restored, value))
+        return value.replace(self._stand_in, "\\") if isinstance(value, str) else value
+
+    def unclosed(self) -> int | None:
+        """The opening quote of the first one-line string that reaches the end of its line."""
+        strings = (found for found in _SKIPPED.finditer(self.text) if found[0][0] != "#")
+        return next((found.start() for found in strings if not _CLOSED.match(found[0])), None)
+
     @cached_property
     def _strings(self) -> dict[str, list[int]]:
         starts: dict[str, list[int]] = {}
-        for found in _SKIPPED.finditer(self.text):
+        for found in _SKIPPED.finditer(self._shielded):
             if found[0][0] != "#":
-                starts.setdefault(tomllib.loads(f"value = {found[0]}")["value"], []).append(found.start())
+                value = self._restored(tomllib.loads(f"value = {found[0]}")["value"])
+                starts.setdefault(value, []).append(found.start())
         return starts
 
     def place(self, offset: int) -> Place:
@@ -70,4 +110,4 @@ class Layout:
             offset = quote + 3 + self.text.startswith("\n", quote + 3)
         if opening[0] == "'":
             return offset + position
-        return next(islice(_CHARACTER.finditer(self.text, offset), position, None)).start(1)
+        return next(islice(_CHARACTER.finditer(self._shielded, offset), position, None)).start(1)

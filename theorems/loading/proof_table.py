@@ -12,7 +12,7 @@ from boundcheck.theorems.spec import Line, Proof, Spec, Step, Use
 from boundcheck.theorems.syntax.parser import parse
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tokens import plain_name
-from boundcheck.theorems.syntax.tree import SCALAR, Element, Expr, free_names, walk
+from boundcheck.theorems.syntax.tree import SCALAR, Element, Expr, Name, free_names, substitute, walk
 
 PROOF_KEYS = ("invariant", "start", "let", "steps", "uses", "without")
 _RULES = frozenset(rule.name for kind in CLASSES.values() for rule in kind.rules)
@@ -40,7 +40,8 @@ def read_proof(table: Table, spec: Spec, scope: Scope) -> Proof:
         line = statement(source)
         for node in () if line.has_k else walk(line.expr):
             if isinstance(node, Element) and "N" in free_names(node.index) and node.name in recurrences:
-                cause = f"an invariant speaks of step k: write `{node.name}[k]` for `{text(node)}`"
+                at_k = text(substitute(node, {"N": Name("k")}))
+                cause = f"an invariant speaks of step k: write `{at_k}` for `{text(node)}`"
                 raise SpecError(source.place_of(node.at), cause)
         return line
 

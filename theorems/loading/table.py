@@ -1,7 +1,6 @@
 """The TOML of a spec, with a place for every key and string."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,8 +8,11 @@ from typing import Any
 
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError, Place, SpecError, suggestion
+from boundcheck.theorems.loading import escapes
 from boundcheck.theorems.loading.positions import Layout
 from boundcheck.theorems.loading.source import cleaned
+from boundcheck.theorems.loading.unknown import foreign
+from boundcheck.theorems.syntax.notation import BACKSLASH
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Text:
         try:
             yield
         except LineError as error:
-            raise SpecError(self.place_of(error.at), error.cause) from None
+            raise SpecError(self.place_of(error.at), error.cause_in(self.value)) from None
 
 
 @dataclass(frozen=True)
@@ -54,11 +56,21 @@ class Table:
         if deep := re.search(rf"(?m)^(?:[^.\n]*+\.){{{limits.NESTING}}}", layout.bare):
             raise SpecError(layout.place(deep.start()), "the TOML is nested too deeply, or lacks quotes")
         try:
-            return Table(tomllib.loads(layout.text), layout)
+            return Table(layout.decoded(), layout)
         except RecursionError:
             raise SpecError(Place(file), "the TOML is nested too deeply") from None
         except ValueError as error:
             raise _invalid(layout, str(error)) from None
+
+    def escape_warnings(self) -> Iterator[tuple[Place, str]]:
+        """One for each string in which an escape runs into a word."""
+        for find, outcome in (
+            (escapes.commands, "is kept as it is written, though other programs read a TOML escape in it"),
+            (escapes.doubtful, "is read as a tab and other letters, since TOML takes `\\t` for an escape"),
+        ):
+            for at, *_ in self.layout.backslashes(find):
+                word = re.split("[^A-Za-z]", self.layout.text[at + 1 : at + limits.LETTERS])[0]
+                yield self.layout.place(at), f"`\\{word}` {outcome}: put text with LaTeX in 'single quotes'"
 
     def error(self, key: str, cause: str) -> SpecError:
         return SpecError(self.place(key), cause)
@@ -70,6 +82,7 @@ class Table:
         for key in self.data:
             if key not in keys:
                 fix = f": it belongs {where}" if key in elsewhere else suggestion(key, keys)
+                fix = fix or (f": {foreign(key)}" if foreign(key) else "")
                 raise self.error(key, f"unknown key `{key}`{fix or '; the keys are ' + ', '.join(keys)}")
 
     def string(self, key: str) -> str | None:
@@ -117,10 +130,18 @@ def _invalid(layout: Layout, message: str) -> SpecError:
         (int(found[2]), int(found[3])) if found and found[2] else (len(lines), len(lines[-1]) + 1)
     )
     line = lines[number - 1]
+    unclosed = layout.unclosed()
+    opened = layout.place(unclosed) if unclosed is not None else None
+    # tomllib looks for a closing 'single quote' far past the end of the line.
+    if opened and (opened.line, opened.column) < (number, column):
+        start = lines[opened.line - 1][opened.column - 1 :]
+        if not re.search('[“”‘’«»„]|\\\\[A-Za-z"]', start):
+            fix = 'close the quote, or put a text of several lines in """three quotes"""'
+            return SpecError(opened, f"not valid TOML: a line break inside {start[0]}...{start[0]}: {fix}")
     if re.search("[“”‘’«»„]", line):
         cause += ': replace the typographic quotes by plain ones, "'
     elif "\\" in line:
-        cause += ": a backslash needs 'single quotes', and mathematics is not written in LaTeX"
+        cause += f": {BACKSLASH}, or put a title or a note in 'single quotes'"
     elif re.match(r"\s*\w+\s*=\s*[^\s\"'\[]", line):
         cause += ": put the value in quotes"
     elif cause.startswith("Cannot overwrite"):

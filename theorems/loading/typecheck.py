@@ -7,11 +7,14 @@ from boundcheck.theorems import limits
 from boundcheck.theorems.classes import CLASSES
 from boundcheck.theorems.classes.of_sets import OF_SETS
 from boundcheck.theorems.errors import LineError, suggestion
-from boundcheck.theorems.loading.vocabulary import BUILTINS, CLASS_NAMES, RESERVED, SPELLINGS, signature
+from boundcheck.theorems.loading.unknown import foreign, index_advice, unknown_function, unknown_name
+from boundcheck.theorems.loading.vocabulary import BUILTINS, CLASS_NAMES, RESERVED, signature
 from boundcheck.theorems.oracles import ORACLES, PROJECTION
 from boundcheck.theorems.oracles.argmin import slope
+from boundcheck.theorems.syntax import notation
 from boundcheck.theorems.syntax.parser import FOLDS
 from boundcheck.theorems.syntax.printer import text
+from boundcheck.theorems.syntax.products import ProductError
 from boundcheck.theorems.syntax.sizes import check_size, constant_value
 from boundcheck.theorems.syntax.tree import (
     FUNCTION,
@@ -29,6 +32,7 @@ from boundcheck.theorems.syntax.tree import (
     Element,
     Expr,
     Fold,
+    Logic,
     Member,
     Name,
     Neg,
@@ -39,7 +43,17 @@ from boundcheck.theorems.syntax.tree import (
     is_index,
     rebuild,
     substitute,
+    walk,
 )
+
+_NUMBERS = ("R", "Rn", "Rd", "N", "Z", "reals", "integers")  # as in `alpha in R`
+_INDICES = "which takes whole multiples of k, N and loop variables"
+_FORMS = {
+    "grad": ": write `grad(f, p)`",
+    "proj": ": write `proj(Q, p)`",
+    "prox": ": write `prox(h, step, p)`",
+    "log": ": for another base, write `(log(a) / log(base))`",
+}
 
 
 @dataclass
@@ -163,6 +177,8 @@ class _Checker:
                 return expr, self.lookup(self.scope.values, name, expr.at)
             case Element(name, index):
                 kind = self.lookup(self.scope.sequences, name, expr.at)
+                if foreign(name) and any(isinstance(node, Apply | Element) for node in walk(index)):
+                    raise LineError(foreign(name), expr.at)  # `params` takes the E of E[...] for a sequence
                 return replace(expr, index=self.index(index)), kind
             case Neg(operand):
                 operand, kind = self.quantity(operand)
@@ -182,15 +198,29 @@ class _Checker:
             case Choice(condition, then, otherwise):
                 condition = self.expect(condition, STATEMENT)
                 if self.scope.is_vector(then) or self.scope.is_vector(otherwise):
-                    raise LineError("`if` chooses between scalars: write `(1 if ... else 0) * p`", expr.at)
+                    fix = "for `p if c else q` write `((1 if c else 0) * p + (0 if c else 1) * q)`"
+                    raise LineError(f"`if` chooses between scalars: {fix}", expr.at)
                 then, otherwise = self.expect(then, SCALAR), self.expect(otherwise, SCALAR)
                 return Choice(condition, then, otherwise, at=expr.at), SCALAR
             case Compare(op, left, right):
                 left, right, kind = self.alike(left, right, "compare {} with {}", expr.at)
                 if kind == VECTOR and op != "==":
-                    raise LineError(f"vectors cannot be compared with `{op}`: use `norm(...)`", expr.at)
+                    fix = f"compare their lengths with `norm(...)`; {notation.COORDINATES}"
+                    raise LineError(f"vectors cannot be compared with `{op}`: {fix}", expr.at)
                 return Compare(op, left, right, kind == VECTOR, at=expr.at), STATEMENT
+            case Logic("implies", parts):
+                sides = [self.infer(part) for part in parts]
+                for part, kind in sides:
+                    if kind != STATEMENT:
+                        cause = f"`=>` means `implies`, which joins statements, and `{text(part)}` is {kind}"
+                        raise LineError(f"{cause}: to compare, write `>=`", expr.at)
+                return replace(expr, args=tuple(part for part, _ in sides)), STATEMENT
             case Member(point, name):
+                if isinstance(point, Name) and point.id in self.scope.functions:
+                    raise LineError(f"`in` is for a point and a set: {notation.CLASSES}", expr.at)
+                if name in _NUMBERS and name not in self.scope.sets:
+                    cause = "a parameter is any real, and a point any vector: leave this out"
+                    raise LineError(f"{cause}; whole-number parameters are not supported", expr.at)
                 return Member(self.expect(point, VECTOR), self.set(name, expr.at), at=expr.at), STATEMENT
         return rebuild(expr, lambda part: self.expect(part, STATEMENT)), STATEMENT
 
@@ -214,13 +244,20 @@ class _Checker:
             action = "add {} and {}" if expr.op == "+" else "subtract {1} from {0}"
             left, right, kind = self.alike(expr.left, expr.right, action, expr.at)
         else:
+            if expr.op == "^" and expr.right == Name("T") and self.scope.is_vector(expr.left):
+                raise LineError(notation.TRANSPOSES, expr.at)
             (left, kind), (right, second) = self.quantity(expr.left), self.quantity(expr.right)
             if expr.op == "*" and kind == second == VECTOR:
-                raise LineError("cannot multiply two vectors: write `dot(p, q)`", expr.at)
+                fix = f"write `dot(p, q)` for their inner product; {notation.COORDINATES}"
+                raise LineError(f"cannot multiply two vectors: {fix}", expr.at)
             if expr.op == "/" and second == VECTOR:
-                raise LineError("cannot divide by a vector: is `norm(...)` missing?", expr.at)
+                raise LineError(
+                    f"cannot divide by a vector: is `norm(...)` missing? Also, {notation.COORDINATES}",
+                    expr.at,
+                )
             if expr.op == "^" and VECTOR in (kind, second):
-                raise LineError("a vector has no powers: write `norm(p)^2`", expr.at)
+                fix = f"its squared length is `norm(p)^2`; {notation.COORDINATES}"
+                raise LineError(f"a vector has no powers: {fix}", expr.at)
             if expr.op == "^" and abs(constant_value(right) or 0) > limits.EXPONENT:
                 raise LineError(f"a constant exponent is at most {limits.EXPONENT} in size", expr.at)
             kind = VECTOR if second == VECTOR else kind
@@ -239,14 +276,21 @@ class _Checker:
         if name in self.scope.macros and isinstance(head, Name):
             raise LineError(f"a `define` line may use only those above it, and `{name}` is not", expr.at)
         if name in self.scope.names() | self.indices | {"N"}:
-            fix = (
-                f"`{name}[...]`" if name in self.scope.sequences and head == Name(name) else "`*` to multiply"
-            )
-            raise LineError(f"`{text(head)}` is not a function: write {fix}", expr.at)
+            cause = f"`{text(head)}` is not a function"
+            if name in self.scope.sequences and head == Name(name):
+                raise LineError(f"{cause}: write `{name}[...]`", expr.at)
+            if len(args) != 1:
+                fix = (
+                    notation.BREGMAN
+                    if name in ("D", "V", "B")
+                    else "a formula needs a name of its own, under `define`"
+                )
+                raise LineError(f"{cause}: {fix}", expr.at)
+            raise ProductError(f"{cause}: write `*` to multiply, as in {{}}", expr.at, (name,))
         if isinstance(head, Name) and name in ("min", "max") and len(args) >= 2:
             return Call(name, tuple(self.expect(arg, SCALAR) for arg in args), at=expr.at), SCALAR
         if name in FOLDS:
-            raise LineError(f"write `{name}(... for i in range(N))`", expr.at)
+            raise LineError(f"write `{name}(... for i in range(N))`, {notation.RANGE}", expr.at)
         if not (found := signature(name)) or not isinstance(head, Name):
             known = {
                 *BUILTINS,
@@ -256,17 +300,31 @@ class _Checker:
                 *self.scope.functions,
                 *self.scope.macros,
             }
-            fix = f": write {SPELLINGS[name]}" if name in SPELLINGS else suggestion(name, known)
-            fix = fix or f": give it a class under `assume`, such as `convex({name})`"
-            raise LineError(f"unknown function `{text(head)}`{fix}", expr.at)
+            raise unknown_function(name, expr.at, self.values(), known, len(args))
         kinds, required, result = found
+        self.refuse_foreign_use(name, expr, kinds)
         if not required <= len(args) <= len(kinds):
-            raise LineError(f"`{name}` takes {', '.join(kinds[:required])}", expr.at)
+            raise LineError(f"`{name}` takes {', '.join(kinds[:required])}{_FORMS.get(name, '')}", expr.at)
         if name == "grad" and len(args) == 4 and args[3] != Name("Q"):
             raise LineError("a δ-subgradient may be relative to `Q` alone", args[3].at)
         if kinds[0] == SET and args[0] == Name("X_star") and name != PROJECTION.name:
             raise LineError(f"`{name}` takes a closed convex set, and `X_star` need not be one", args[0].at)
         return Call(name, tuple(map(self.expect, args, kinds)), at=expr.at), result
+
+    def refuse_foreign_use(self, name: str, expr: Apply, kinds: tuple[str, ...]) -> None:
+        """Names what a built-in does in other languages and not in this one."""
+        args = expr.args
+        if name in ("norm", "dist") and len(args) == 2 and self.scope.is_vector(args[1]):
+            raise LineError("the distance between two points is `norm(p - q)`", expr.at)
+        if name == "norm" and len(args) == 2:
+            is_two = constant_value(args[1]) == 2
+            raise LineError("a norm is Euclidean: drop the 2" if is_two else notation.NORMS, args[1].at)
+        if name == "grad" and args and isinstance(args[0], Apply):
+            nested = args[0].head == Name("grad")
+            raise LineError(notation.HESSIANS if nested else notation.GRADIENT, expr.at)
+        if kinds == (SCALAR,) and args and self.scope.is_vector(args[0]):
+            cause = f"`{name}` takes a scalar, and `{text(args[0])}` is a vector: is `norm(...)` missing?"
+            raise LineError(f"{cause} Also, {notation.COORDINATES}", args[0].at)
 
     def argmin(self, target: Expr, objective: Affine) -> tuple[Expr, Affine]:
         """The variable may share its name with a sequence, as in `dot(g, x - x[k]) for x in Q`."""
@@ -297,6 +355,12 @@ class _Checker:
         return replace(expr, body=body, start=start, stop=stop), kind
 
     def index(self, expr: Expr) -> Expr:
+        for node in walk(expr):
+            if isinstance(node, Name) and node.id not in {"k", "N", *self.indices}:
+                cause = f"`{node.id}` cannot stand in an index or a range, {_INDICES}"
+                raise LineError(f"{cause}: {index_advice(node.id)}", node.at)
+            if isinstance(node, Apply) and isinstance(node.head, Name) and foreign(node.head.id):
+                raise LineError(foreign(node.head.id), node.at)
         self.expect(expr, SCALAR)
 
         def affine(part: Expr) -> bool:
@@ -319,6 +383,10 @@ class _Checker:
         if name in self.scope.macros:
             raise LineError(f"`{name}` is given by a formula: write out its subgradient or class", expr.at)
         if name not in self.scope.functions:
+            if isinstance(expr, Apply) and expr.head == Name("grad"):
+                raise LineError("for a Lipschitz gradient, write `smooth(f, L)`", expr.at)
+            if not isinstance(expr, Name | Element):
+                raise LineError(f"expected the name of one function, and `{name}` is not one", expr.at)
             fix = suggestion(name, self.scope.functions) or ": name one that has a class under `assume`"
             raise LineError(f"`{name}` is not a function{fix}", expr.at)
         if self.scope.functions[name] != isinstance(expr, Element):
@@ -328,8 +396,9 @@ class _Checker:
     def set(self, name: str, at: int) -> str:
         if name != "X_star" and name not in self.scope.sets:
             if name in self.scope.names() or not name.isidentifier():
-                raise LineError(f"expected the name of a set, and `{name}` is not one", at)
-            fix = suggestion(name, [*self.scope.sets, "X_star"]) or f": assume `closed_convex({name})`"
+                fix = f": a set is declared by `closed_convex({name})`" * (name in self.scope.functions)
+                raise LineError(f"expected the name of a set, and `{name}` is not one{fix}", at)
+            fix = suggestion(name, [*self.scope.sets, "X_star"], 0.8) or f": assume `closed_convex({name})`"
             raise LineError(f"unknown set `{name}`{fix}", at)
         return name
 
@@ -341,27 +410,20 @@ class _Checker:
             other = ", or `x_star` for the minimiser" if name == "x" else ""
             raise LineError(f"`{name}` is a sequence: write `{name}[k]` or `{name}[0]`{other}", at)
         if name in scope.values or name == "N":
-            raise LineError(f"`{name}` is not a sequence, so it takes no index", at)
+            fix = f"; {notation.COORDINATES}" * (scope.values.get(name) == VECTOR)
+            raise LineError(f"`{name}` is not a sequence, so it takes no index{fix}", at)
         if name in scope.functions or name in scope.macros:
             other = ", or `f_star` for the minimum" if name == "f" else ""
             raise LineError(f"`{name}` is a function: write `{name}(p)`{other}", at)
         if name in scope.sets or name == "X_star":
             raise LineError(f"`{name}` is a set: use it in `proj`, `dist` or after `in`", at)
         if name == "k":
-            raise LineError("`k` has no meaning on this line", at)
-        if name == "e":
-            raise LineError("unknown name `e`: write `exp(1)` for Euler's number", at)
-        known = scope.names() | self.indices | {"N"}
-        for cut in range(1, len(name)):
-            first, second = name[:cut], name[cut:]
-            if first in known and second in known:
-                raise LineError(f"unknown name `{name}`; did you mean `{first} * {second}`?", at)
-            if first in scope.sequences and second.lstrip("_") in ("0", "1", "k", "N", *self.indices):
-                raise LineError(f"unknown name `{name}`; did you mean `{first}[{second.lstrip('_')}]`?", at)
-        fix = (
-            suggestion(name, known) or ": declare it under `params` or `points`, or define it under `method`"
-        )
-        raise LineError(f"unknown name `{name}`{fix}", at)
+            raise LineError("`k` has no meaning on this line: what changes with k is `name[k]`", at)
+        raise unknown_name(name, at, self.values(), scope.sequences.keys(), table is scope.sequences)
+
+    def values(self) -> frozenset[str]:
+        """The names that stand for a scalar or a vector by themselves."""
+        return self.indices | self.scope.values.keys() | {"N"}
 
 
 def _is_zero(expr: Expr) -> bool:

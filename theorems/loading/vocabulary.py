@@ -12,17 +12,6 @@ BUILTINS = {
     "dist": ((VECTOR, SET), 2, SCALAR),
     "basis": ((INDEX,), 1, VECTOR),
 }
-# Names that people try, each with what to write instead.
-SPELLINGS = {
-    **dict.fromkeys(("log2", "log10"), "`log(a) / log(base)`"),
-    **dict.fromkeys(("inner", "ip"), "`dot(p, q)`"),
-    **dict.fromkeys(("subgrad", "subgradient", "gradient", "nabla", "grad_f", "df"), "`grad(f, p)`"),
-    **dict.fromkeys(("ceil", "floor"), "an inequality instead, as the language has no rounding"),
-    "O": "the bound with its constant, as the language has no asymptotics",
-    **dict.fromkeys(("argmin", "lmo"), "`argmin(dot(c, y) for y in Q)`"),
-    "pow": "`a^b`",
-    "mean": "`sum(... for i in range(N)) / N`",
-}
 CLASS_NAMES = frozenset(name.partition("/")[0] for name in CLASSES) | {"closed_convex"}
 MINIMISER_NAMES = frozenset({"x_star", "f_star", "X_star"})
 # This set never grows: a newer word of the language gives way wherever a spec uses it as a name of its own.

@@ -1,10 +1,14 @@
 """Parses one line of a spec. Nothing here evaluates Python."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError, suggestion
+from boundcheck.theorems.syntax import notation
+from boundcheck.theorems.syntax.products import readings
 from boundcheck.theorems.syntax.sizes import check_size
 from boundcheck.theorems.syntax.tokens import Token, tokenize
 from boundcheck.theorems.syntax.tree import (
@@ -36,16 +40,28 @@ _NOT, _SIGN = 5, 9
 
 
 def parse(line: str) -> Expr:
-    return _Parser(line).last()
+    with _naming_notation(line):
+        return _Parser(line).last()
 
 
 def parse_definition(line: str) -> tuple[Expr, Expr]:
     """The two sides of `left = right`."""
-    parser = _Parser(line)
-    left = parser.expression(_BINDING["in"])
-    check_size(left)
-    parser.expect("=", "a definition has the form `name = ...` or `name[k+1] = ...`")
-    return left, parser.last()
+    with _naming_notation(line):
+        parser = _Parser(line, defines=True)
+        left = parser.expression(_BINDING["in"])
+        check_size(left)
+        loop = "; it stands for every k, with no `for`" * (parser.next.kind == "for")
+        parser.expect("=", f"a definition has the form `name = ...` or `name[k+1] = ...`{loop}")
+        return left, parser.last()
+
+
+@contextmanager
+def _naming_notation(line: str) -> Iterator[None]:
+    """Notation that the language lacks is a better cause than the token at which parsing stopped."""
+    try:
+        yield
+    except LineError as error:
+        raise notation.recognised(line) or error from None
 
 
 def _number(token: Token) -> Num:
@@ -56,8 +72,9 @@ def _number(token: Token) -> Num:
 
 
 class _Parser:
-    def __init__(self, line: str) -> None:
+    def __init__(self, line: str, defines: bool = False) -> None:
         self.line = line
+        self.defines = defines
         self.tokens = tokenize(line)
         self.position = 0
         self.nesting = 0
@@ -87,21 +104,43 @@ class _Parser:
         """The likely reason why the next token is not of this kind."""
         before, token = self.tokens[self.position - 1], self.next
         if token.kind in ("name", "number", "(", "√", "‖", "⟨"):
-            if kind == "end" and "\n" in self.line[before.at : token.at]:
-                return 'give each statement a string of its own, in a list: ["...", "..."]'
-            return f"an operator is missing: to multiply, write `{before.text} * {token.text}`"
+            if kind == "end" and _starts_a_statement(self.line, token.at):
+                return notation.SEPARATE
+            if before.kind == "number" and re.fullmatch(r"[\d_.]+", token.text):
+                return "write a number with no spaces or marks inside it, and an operator between two numbers"
+            return f"an operator is missing: to multiply, write {readings(self.line, token.at)}"
         if token.kind == "=":
             if (after := self.tokens[self.position + 1].kind) in ("<", ">"):
                 return "write `<=`" if after == "<" else "write `>=` to compare, or `implies`"
+            if self.defines:
+                return "a line has one `=`: give each definition a string of its own, and compare with `==`"
             return "write `==` to compare; `=` is for definitions, under `method`"
-        if token.kind == "," and kind == "end":
-            return (
-                "unexpected comma: give each statement a string of its own, and write decimals with a point"
-            )
+        if token.kind == "," and (cause := self.comma(kind)):
+            return f"unexpected comma: {cause}"
         if token.kind == "for" and kind == "end":
-            return "a line with k holds for every k: drop the `for`, or write `all(... for i in range(N))`"
+            return self.trailing_loop()
         wanted = "the end of the line" if kind == "end" else f"`{kind}`"
         return f"expected {wanted}, found {_described(token)}"
+
+    def comma(self, kind: str) -> str:
+        before, token, after = self.tokens[self.position - 1 : self.position + 2]
+        if before.kind == after.kind == "number" and before.end + 1 == after.at:
+            return "write decimals with a point, and thousands with no mark"
+        if kind != "end":
+            return "write `dot(p, q)` for an inner product" * (kind == ")")
+        if shared := re.fullmatch(r"\s*((?:\w+\s*,\s*)+\w+)\s*([<>≤≥][^,]*)", self.line):
+            lines = ", ".join(f'"{name.strip()} {shared[2]}"' for name in shared[1].split(","))
+            return f"give each name a string of its own, with its range: {lines}"
+        if re.match(r",\s*k\b", self.line[token.at :]):
+            return self.trailing_loop()
+        return f"{notation.SEPARATE}. A range is for the one name beside it"
+
+    def trailing_loop(self) -> str:
+        if self.defines:
+            return notation.EVERY_STEP
+        if loop := re.match(r"for \w+ in range\(.*\)\s*$", self.line[self.next.at :]):
+            return f"put the statement and its loop inside `all(... {loop[0].strip()})`"
+        return notation.QUANTIFIERS
 
     def last(self) -> Expr:
         expr = self.expression()
@@ -125,7 +164,7 @@ class _Parser:
         match token.kind:
             case "if":
                 condition = self.expression(binding)
-                self.expect("else", "`a if condition` needs its `else b`")
+                self.expect("else", "write `a if condition else b`, or `condition implies statement`")
                 return Choice(condition, left, self.expression(), at=at)
             case "implies":
                 return Logic("implies", (left, self.expression(binding - 1)), at=at)
@@ -176,6 +215,10 @@ class _Parser:
             fix = ": group with round brackets; a loop needs none, as in `min(... for i in range(N))`"
         elif token.kind == "<":
             fix = ": write `dot(p, q)` for an inner product"
+        elif token.kind in ("=", ">"):
+            fix = ": the comparisons are " + ", ".join(f"`{sign}`" for sign in _COMPARISONS)
+        elif token.kind == "for":
+            fix = f": {notation.QUANTIFIERS}"
         raise LineError(f"expected a number, a name or `(`, found {_described(token)}{fix}", at)
 
     def closed(self, bracket: str) -> Expr:
@@ -199,6 +242,8 @@ class _Parser:
 
     def argmin(self, token: Token, body: Expr) -> Call:
         form = "`argmin` is over a closed convex set: write `argmin(dot(c, y) for y in Q)`"
+        if self.tokens[min(self.position + 2, len(self.tokens) - 1)].text == "range":
+            form += ". Over steps it is not supported; the best value is `min(f(x[i]) for i in range(N))`"
         var = self.expect("name", form)
         self.expect("in", form)
         target = self.expect("name", form)
@@ -210,7 +255,9 @@ class _Parser:
     def fold(self, token: Token, head: Expr, body: Expr) -> Fold:
         if not isinstance(head, Name) or head.id not in FOLDS:
             words = (*FOLDS, "argmin")
-            fix = suggestion(token.text, words) or f"; these do: {', '.join(words)}"
+            fix = suggestion(token.text, words, 0.8) or f": it is not supported. These do: {', '.join(words)}"
+            if token.text in ("mean", "avg", "average"):
+                fix = ": divide a `sum` by its number of terms, and put the quotient in brackets"
             raise LineError(f"`{token.text}` takes no `for`{fix}", token.at)
         form = "a loop has the form `for i in range(stop)` or `for i in range(start, stop)`"
         var = self.expect("name", form).text
@@ -225,9 +272,18 @@ class _Parser:
         stop = self.expression()
         if self.accept(","):
             start, stop = stop, self.expression()
-        self.expect(")", form)
+        self.expect(")", form * (self.next.kind in (",", "end")))
+        if self.next.kind == "if":
+            raise LineError("a loop has no filter: put `(a if condition else b)` in its body", self.next.at)
         self.expect(")", "write one loop inside another: `sum(sum(...) for ...)`" * (self.next.kind == "for"))
         return Fold(head.id, body, var, start, stop, at=token.at)
+
+
+def _starts_a_statement(line: str, at: int) -> bool:
+    """Whether a line break comes just before `at`, and does not merely part the factors of a product."""
+    before, after = line[:at], line[at:]
+    signs = [bool(re.search(r"[<>=≤≥∈]", side)) for side in (before, after)]
+    return "\n" in before[len(before.rstrip()) :] and (signs[1] or not signs[0])
 
 
 def _described(token: Token) -> str:

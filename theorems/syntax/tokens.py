@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError
+from boundcheck.theorems.syntax.notation import CHARACTERS
 
 _SIGNS = {
     **dict.fromkeys("≤⩽≦", "<="),
@@ -21,7 +22,7 @@ _SIGNS = {
 }
 _KEYWORDS = frozenset({"for", "in", "if", "else", "and", "or", "not", "implies"})
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-_LOWERED = "₀₁₂₃₄₅₆₇₈₉ₖᵢⱼₙ"
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉ₖᵢⱼₙₜ"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b-\u200f\u2060\ufeff]+)
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
@@ -30,24 +31,6 @@ _TOKEN = re.compile(
     | (?P<sign>\*\*|<=|>=|==|!=|=>|\|\||[-+*/^()\[\],<>=√⟨⟩‖{"".join(s for s in _SIGNS if len(s) == 1)}])""",
     re.VERBOSE,
 )
-_HINTS = {
-    **dict.fromkeys(_LOWERED, "write an index in square brackets, as in x[0]; a norm needs no subscript"),
-    **dict.fromkeys("\b\f", "TOML reads a backslash as an escape, and this is not LaTeX: use plain names"),
-    **dict.fromkeys("\u0302\u0303\u0304\u0305", "write an accent as part of the name, as in x_hat or x_bar"),
-    **dict.fromkeys("'′", "write grad(f, p) for a derivative, or choose a name with no prime"),
-    **dict.fromkeys("⋆★", "write x_star or f_star"),
-    ";": "give each statement a string of its own",
-    ".": "functions have plain names, such as sqrt and norm",
-    "∂": "write grad(f, p), which is any subgradient",
-    "∀": "a line with k holds for every k; or write all(... for i in range(N))",
-    "∏": "write prod(... for i in range(N))",
-    "&": "write `and`",
-    **dict.fromkeys("{}\\$", "this is not LaTeX: use round brackets and plain names"),
-    "∑": "write sum(... for i in range(N))",
-    "|": "write abs(...) for a scalar or norm(...) for a vector",
-    "∇": "write grad(f, p)",
-    "@": "write dot(p, q)",
-}
 
 
 @dataclass(frozen=True)
@@ -55,6 +38,7 @@ class Token:
     kind: str  # number, name, raised, end, or the sign or keyword itself
     text: str
     at: int
+    end: int
 
 
 def plain_name(written: str) -> str:
@@ -75,22 +59,22 @@ def tokenize(line: str) -> list[Token]:
     while at < len(line):
         found = _TOKEN.match(line, at)
         if found is None:
-            hint = _HINTS.get(line[at])
+            hint = CHARACTERS.get(line[at])
             raise LineError(f"unexpected character {line[at]!r}" + (f": {hint}" if hint else ""), at)
-        text = found[0]
+        text, end = found[0], found.end()
         match found.lastgroup:
             case "number":
-                tokens.append(Token("number", text.replace("−", "-"), at))
+                tokens.append(Token("number", text.replace("−", "-"), at, end))
             case "raised":
-                tokens.append(Token("raised", text.translate(str.maketrans(_RAISED, "0123456789-")), at))
+                tokens.append(Token("raised", text.translate(str.maketrans(_RAISED, "0123456789-")), at, end))
             case "name":
                 if len(text) > limits.LETTERS:
                     raise LineError(f"a name has at most {limits.LETTERS} letters", at)
                 name = plain_name(text)
                 if not (name.isascii() and name.isidentifier()):
                     raise LineError(f"a name is made of Latin or Greek letters, and {text!r} is not", at)
-                tokens.append(Token(name if name in _KEYWORDS else "name", name, at))
+                tokens.append(Token(name if name in _KEYWORDS else "name", name, at, end))
             case "sign":
-                tokens.append(Token(_SIGNS.get(text, text), text, at))
-        at = found.end()
-    return [*tokens, Token("end", "", len(line))]
+                tokens.append(Token(_SIGNS.get(text, text), text, at, end))
+        at = end
+    return [*tokens, Token("end", "", len(line), len(line))]
