@@ -2,7 +2,9 @@
 
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -73,7 +75,11 @@ def worst_case(spec: Spec | str | os.PathLike[str], /, **values: Any) -> "WorstC
     """
     from boundcheck.checks.adversary import worst
 
-    return worst.worst_case(spec if isinstance(spec, Spec) else load(spec), values)
+    if not isinstance(spec, Spec):  # the caller has no other way to see what the loader found
+        spec = load(spec)
+        for warning in spec.warnings:
+            warnings.warn(warning, stacklevel=2)
+    return worst.worst_case(spec, values)
 
 
 def replay(witness: plain.Witness | str | os.PathLike[str]) -> "Refutation":
@@ -99,10 +105,13 @@ def read_witness(path: Path) -> Any:
         raise ValueError(f"{path} is not JSON: {error}") from None
 
 
-def _number(written: str) -> float:
-    """Some tools save 1 as 1.0."""
+def _number(written: str) -> int | Decimal:
+    """With every digit, which a float would not keep. Some tools save 1 as 1.0."""
     whole, _, decimals = written.partition(".")
-    return int(whole) if set(decimals) == {"0"} else float(written)
+    try:
+        return int(whole) if set(decimals) == {"0"} else Decimal(written)
+    except InvalidOperation:
+        raise ValueError(f"the exponent of {written[:40]} is too large") from None
 
 
 def table(results: plain.Result | Iterable[plain.Result]) -> "DataFrame":

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from boundcheck.checks.result import EFFORTS
-from boundcheck.commands import BAD_INPUT, FAILED, PASSED, InputError, say, tell
+from boundcheck.commands import BAD_INPUT, FAILED, PASSED, InputError, say, tell, warn
 from boundcheck.theorems.errors import SpecError, suggestion
 
 _ABOUT = "Prove, test and refute convergence theorems, and check that code is the method they are about."
@@ -151,6 +151,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
     parser = _parser(command)
     # The intermixed parser allows options between the specs, but loses the `--` that ends the options.
     options: Namespace = parser.parse_args(rest) if "--" in rest else parser.parse_intermixed_args(rest)
+    if command in ("worst-case", "show"):
+        warn(import_module("boundcheck.theorems.loading.lookup").load(options.name).warnings)
     module, function, _ = _COMMANDS[command]
     return getattr(import_module(f"boundcheck.commands.{module}"), function)(**vars(options))
 

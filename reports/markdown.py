@@ -1,6 +1,7 @@
 """report.md: a summary for a CI job, with the failures first."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from boundcheck.reports.document import Report
 from boundcheck.reports.escape import fenced, markdown
@@ -23,7 +24,10 @@ def as_markdown(report: Report, witness_files: Sequence[str | None]) -> str:
     if report.interrupted:
         blocks.append("**The run was interrupted.** The specs that it did not finish are marked as errors.")
 
-    if failures := [explain(r, file) for r, file in zip(results, witness_files, strict=True) if not r.passed]:
+    if warnings := [warning for result in results for warning in result.warnings]:
+        blocks += ["## Warnings", "These specs may not say what was meant.", fenced("\n".join(warnings))]
+    pairs = zip(results, witness_files, strict=True)
+    if failures := [explain(replace(r, warnings=[]), file) for r, file in pairs if not r.passed]:
         blocks += ["## Failed", *map(fenced, failures)]
     if not (errata := table[table["outcome"] == FALSE_AS_PRINTED]).empty:
         blocks += ["## False as printed", "These pass because their specs expect a refutation."]

@@ -1,6 +1,7 @@
 """The tables and failures of a run, for a terminal. Cells are Text, so Rich reads no markup in them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from textwrap import shorten
 
 import pandas as pd
@@ -30,8 +31,12 @@ def print_report(report: Report, witness_files: Sequence[str | None]) -> None:
         console.print(_violations(violations))
     for result, file in zip(report.results, witness_files, strict=True):
         if not result.passed and result.message != INTERRUPTED:
-            head, _, body = explain(result, file).partition("\n")
+            head, _, body = explain(replace(result, warnings=[]), file).partition("\n")
             console.print(Text.assemble("\n", (head, "bold red"), "\n", body), soft_wrap=True)
+    if warnings := [warning for result in report.results for warning in result.warnings]:
+        console.print()
+        for warning in warnings:  # last, where a long run leaves them in sight
+            console.print(Text.assemble(("warning: ", "bold yellow"), one_line(warning)), soft_wrap=True)
     passed = all(result.passed for result in report.results)
     console.print(Text(f"\n{summary(report.results)}", "bold" if passed else "bold red"), soft_wrap=True)
 

@@ -1,6 +1,7 @@
 """What each command does. `cli` declares the options and imports one of these when it is run."""
 
 import sys
+from collections.abc import Iterable
 
 from boundcheck.reports.escape import printable
 
@@ -18,3 +19,8 @@ def say(text: str) -> None:
 def tell(text: str) -> None:
     """On standard error, which keeps standard output for the answer."""
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"warning: {warning}")

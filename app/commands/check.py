@@ -10,14 +10,14 @@ from importlib import import_module
 from pathlib import Path
 
 from boundcheck.checks.result import Result
-from boundcheck.commands import BAD_INPUT, FAILED, PASSED, InputError, say, tell
+from boundcheck.commands import BAD_INPUT, FAILED, PASSED, InputError, say, tell, warn
 from boundcheck.reports import folder
 from boundcheck.reports.document import Report, as_json
 from boundcheck.reports.escape import one_line
 from boundcheck.reports.wording import INTERRUPTED
 from boundcheck.theorems.errors import Place, SpecError
 from boundcheck.theorems.loading.loader import SUFFIX, id_of
-from boundcheck.theorems.loading.lookup import catalogue, in_folder, locate
+from boundcheck.theorems.loading.lookup import catalogue, in_folder, locate, skipped_in
 from boundcheck.workers.jobs import TIME_LIMITS, Job, try_implementation
 from boundcheck.workers.pool import Pool, default_size
 from boundcheck.workers.process import Worker, WorkerError
@@ -41,7 +41,9 @@ def check(
     targets = _targets(names)
     work = {n: Job(t, seed, effort, implementation) for n, t in enumerate(targets) if isinstance(t, Path)}
     missing = {n: target for n, target in enumerate(targets) if isinstance(target, Result)}
+    skipped = _skipped(names, [job.spec for job in work.values() if isinstance(job.spec, Path)])
     if not work and not json:
+        warn(skipped)
         raise InputError("\n".join(result.message for result in missing.values()))
     if implementation is not None:
         _try(implementation, limit)
@@ -56,8 +58,12 @@ def check(
         known = missing | finished
         results = [known.get(n) or work[n].unfinished(INTERRUPTED) for n in range(len(targets))]
         report = Report(results, seed, effort, len(finished) < len(work), implementation)
-        # A run that finished nothing must not replace the last report.
-        saved = _publish(report, out if finished else None, json)
+        # A run that checked nothing must not replace the last report.
+        checked = any(not result.malformed for result in finished.values())
+        saved = _publish(report, out if checked else None, json)
+    if finished and not checked and (out / "report.html").exists():
+        tell(f"No spec could be read, so {out} still holds the last report.")
+    warn(skipped)
     if report.interrupted:
         tell(f"interrupted: {len(finished)} of {len(work)} specs were finished")
         return 128 + stop.number
@@ -87,6 +93,15 @@ def _files(name: str) -> list[Path]:
         return [locate(name)]
     except SpecError:
         raise SpecError(Place(name), f"this folder holds no *{SUFFIX} file") from None
+
+
+def _skipped(names: Sequence[str], taken: Sequence[Path]) -> list[str]:
+    """A warning for each file in the named folders that looks like a spec, and was not named itself."""
+    found: dict[str, str] = {}
+    for name in filter(os.path.isdir, names):
+        found |= {os.path.abspath(path): warning for path, warning in skipped_in(Path(name)).items()}
+    named = set(map(os.path.abspath, taken))
+    return [warning for path, warning in found.items() if path not in named]
 
 
 def _try(implementation: str, limit: float) -> None:
@@ -166,12 +181,14 @@ def _publish(report: Report, out: Path | None, json: bool) -> bool:
     if json:
         sys.stdout.write(as_json(report, files))
         for result in report.results:
+            warn(result.warnings)
             if result.malformed:
                 tell(f"error: {result.message}")
     else:
         print_report(report, [str(out / file) if out and file else None for file in files])
         if out and not fault:
             say(f"Report: {out / 'report.html'}")
+    sys.stdout.flush()  # in a log, what follows on standard error stays after this
     if fault:
         tell(f"error: {fault}")
     return not fault

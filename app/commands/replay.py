@@ -40,4 +40,5 @@ def _verified(witness: Witness) -> str:
     found = verify.replay(witness)
     head = f"verified: every assumption of `{found.model.spec.id}` holds exactly, and its claim fails"
     checked = {"instance": "", "statement": found.statement, "relation": found.relation}
-    return "\n".join((head, *witness_lines(witness | checked)))
+    warnings = (f"warning: {warning}" for warning in found.model.spec.warnings)
+    return "\n".join((head, *witness_lines(witness | checked), *warnings))

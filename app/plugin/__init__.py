@@ -1,5 +1,6 @@
 """The pytest plugin: each `*.thm.toml` is a test. Every pytest run loads this, so it imports little."""
 
+import warnings
 from pathlib import Path
 
 import pytest
@@ -37,7 +38,18 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     if not file_path.name.endswith(".thm.toml") or file_path.name.startswith("."):
+        _warn_if_skipped(file_path)
         return None
     from boundcheck.plugin.collect import SpecFile
 
     return SpecFile.from_parent(parent, path=file_path)
+
+
+def _warn_if_skipped(path: Path) -> None:
+    """A misnamed spec would leave the tests green. Most files are ruled out before anything is imported."""
+    name = path.name.lower()
+    if "thm" in name.replace("ithm", "") or (name.endswith(".toml") and name != "pyproject.toml"):
+        from boundcheck.theorems.loading.skipped import skip_warning
+
+        if warning := skip_warning(path):
+            warnings.warn_explicit(warning, pytest.PytestCollectionWarning, str(path), 0)

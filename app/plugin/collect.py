@@ -11,6 +11,7 @@ import pytest
 from boundcheck.checks.result import Result
 from boundcheck.reports import folder
 from boundcheck.reports.document import Report
+from boundcheck.reports.escape import one_line
 from boundcheck.reports.explain import explain
 from boundcheck.reports.wording import INTERRUPTED
 from boundcheck.theorems.loading.loader import SUFFIX, id_of
@@ -35,6 +36,8 @@ class SpecItem(pytest.Item):
         self.result = run_limited(job, option.boundcheck_timeout or TIME_LIMITS[job.effort])
         if not self.result.passed:
             pytest.fail(explain(self.result), pytrace=False)
+        for warning in self.result.warnings:
+            self.warn(pytest.PytestWarning(one_line(warning)))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"theorem {self.name}"
@@ -89,6 +92,8 @@ class Recorder:
             return
         unfinished = self.collected - self.skipped - self.results.keys()
         results = self.results | {node: _lost(node, INTERRUPTED) for node in unfinished}
+        if all(result.malformed for result in results.values()):
+            return  # the last report stays
         order = sorted(results, key=lambda node: (_file(node).parent, results[node].id))
         option = self.config.option
         report = Report(

@@ -1,6 +1,8 @@
 """A run in exact arithmetic on the data of a witness. A subclass says what the functions and sets are."""
 
+import math
 import re
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +14,7 @@ from boundcheck.theorems.run import Run
 from boundcheck.theorems.spec import Spec
 
 _NUMBER = re.compile(r"-?[0-9]{1,400}(/[1-9][0-9]{0,400}|\.[0-9]{1,400})?")
+_PLACES = 2_000  # of a decimal, on each side of the point
 
 
 class RejectedError(Exception):
@@ -23,11 +26,17 @@ class NoViolationError(RejectedError):
 
 
 def read_number(written: object) -> Real:
-    """A whole number, or a string such as "-3/4" or "0.25"."""
-    if type(written) is int or (isinstance(written, str) and _NUMBER.fullmatch(written)):
+    """A number, or a string such as "-3/4" or "0.25". A float stands for the decimal that it prints as."""
+    if type(written) is int or isinstance(written, Fraction):
+        return Real(written)
+    if isinstance(written, str) and _NUMBER.fullmatch(written):
         return Real(Fraction(written))
-    if type(written) is float and abs(written) < 1e300:
+    if type(written) is float and math.isfinite(written):
         return Real(Fraction(str(written)))
+    if isinstance(written, Decimal) and written.is_finite():
+        if written and (written.adjusted() >= _PLACES or int(written.as_tuple().exponent) < -_PLACES):
+            raise RejectedError(f"{written:.3e} has over {_PLACES:,} digits on one side of the point")
+        return Real(Fraction(written or 0))
     raise RejectedError(f'{str(written)[:40]!r} is not a number such as "3/4"')
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 
 from boundcheck.checks.arithmetic.exact import UndecidedError, precise
 from boundcheck.checks.result import Violation, Witness
@@ -91,7 +92,10 @@ def _described(model: Model, part: Expr, env: Env) -> Refutation:
         return Refutation(
             model, statement, math.sqrt(abs(float(gap))), 0.0, f"the squared difference is {gap}"
         )
-    return Refutation(model, statement, float(left), float(right), f"{left} {NEGATED[part.op]} {right}")
+    relation = f"{left} {NEGATED[part.op]} {right}"
+    if str(left) == str(right) and part.op in ("<=", "==", ">="):
+        relation += ", past the digits shown"
+    return Refutation(model, statement, float(left), float(right), relation)
 
 
 def certify(spec: Spec, data: Witness, instance: str) -> tuple[Witness, Violation]:
@@ -117,6 +121,8 @@ def replay(witness: object) -> Refutation:
         raise RejectedError(f"its spec is malformed: {error}") from None
     for side, value in (("left", found.left), ("right", found.right)):
         written = witness.get(side, value)
+        if isinstance(written, Decimal) and written.is_finite():
+            written = float(written)
         is_number = type(written) is float or (type(written) is int and abs(written) < 1e308)
         if not (is_number and math.isclose(written, value, rel_tol=1e-9)):
             raise RejectedError(f"the {side} side is {value:.9g}, and the witness says {str(written)[:40]}")

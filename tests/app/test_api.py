@@ -40,6 +40,12 @@ def test_malformed_file_is_an_error_and_a_missing_one_raises(specs):
         boundcheck.check("absent")
 
 
+def test_worst_case_of_a_file_warns_of_its_slips(specs):
+    (specs / "spaced.thm.toml").write_text('params = "c > 0"\nclaim = "c / 2*c >= 0"')
+    with pytest.warns(UserWarning, match="spaced.thm.toml:2:15"):
+        boundcheck.worst_case("spaced", c=1)
+
+
 def test_implementation_may_be_a_closure(specs):
     calls = []
 

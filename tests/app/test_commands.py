@@ -171,3 +171,72 @@ def test_replay_repeats_nothing_that_it_did_not_verify(boundcheck, witness):
     run = boundcheck("replay", "w.json")
     assert run.status == 0
     assert "invented" not in run.out
+
+
+GRADIENT_STEP = """\
+params = ["L > 0"]
+assume = ["convex(f)", "smooth(f, L)"]
+method = ["x[k+1] = x[k] - grad(f, x[k]) / L"]
+horizon = "N <= 3"
+"""
+SPACED = 'params = "c > 0"\nclaim = "c / 2*c >= 0"\n'  # true, and with a warning
+
+
+@pytest.mark.slow
+def test_slips_are_warned_of_beside_any_verdict_and_a_hint_leaves_a_false_claim_false(boundcheck, here):
+    bound = 'claim = "f(x[N]) - f_star <= L * norm(x[0] - x_star)^2 / 8N"'
+    Path("hinted.thm.toml").write_text(GRADIENT_STEP + bound)
+    hint = boundcheck("show", "hinted").err.split("`")[1]
+    files = {
+        "hinted.thm.toml": GRADIENT_STEP + bound.replace("/ 8N", hint),
+        "joined.thm.toml": GRADIENT_STEP + 'claim = """\nf(x[N]) <= f(x[0])\n-f(x[N]) <= -f_star\n"""',
+        "start.thm.toml": GRADIENT_STEP + 'points = "x_0"\nclaim = "f(x[N]) <= f(x_0)"',
+        "spaced.thm.toml": SPACED,
+        "zero.thm.toml": GRADIENT_STEP.replace("/ L", "/ k") + 'claim = "f(x[N]) <= f(x[0])"',
+        "misnamed.toml": SPACED,
+    }
+    for name, content in files.items():
+        Path(name).write_text(content)
+    run = boundcheck("check", ".", "--jobs", "1", "--effort", "quick")
+    results = {r["id"]: r for r in json.loads(Path("boundcheck-report/results.json").read_bytes())["results"]}
+    assert {name: (r["verdict"], len(r["warnings"])) for name, r in results.items()} == {
+        "hinted": ("refuted", 0),
+        "joined": ("refuted", 1),
+        "spaced": ("tested", 1),
+        "start": ("refuted", 1),
+        "zero": ("untested", 1),
+    }
+    assert "division by zero at k = 0, in `x[k+1] = x[k] - grad(f, x[k]) / k`" in results["zero"]["message"]
+    for shown in (run.out, Path("boundcheck-report/report.md").read_text("utf-8")):
+        assert [shown.count(one) for r in results.values() for one in r["warnings"]] == [1] * 4
+    assert "warning: misnamed.toml: this looks like a spec and was skipped" in run.err
+    assert "is not `x[0]`" in boundcheck("replay", "boundcheck-report/witnesses/start.json").out
+
+
+@pytest.mark.parametrize("arguments", ["check spaced --json", "show spaced", "worst-case spaced --set c=1"])
+def test_a_warning_goes_to_standard_error_once(boundcheck, arguments):
+    Path("spaced.thm.toml").write_text(SPACED)
+    assert boundcheck(*arguments.split()).err.count("warning: spaced.thm.toml:2:15: this divides by `2`") == 1
+
+
+def test_a_folder_of_only_misnamed_specs_names_them(boundcheck):
+    Path("mine.thm").write_text(SPACED)
+    run = boundcheck("check", ".")
+    assert run.status == 2 and "mine.thm: this looks like a spec" in run.err
+
+
+def test_a_run_of_only_malformed_specs_keeps_the_last_report(boundcheck, specs):
+    boundcheck("check", "false", "--effort", "quick")
+    before = {path: path.read_bytes() for path in Path("boundcheck-report").rglob("*.*")}
+    run = boundcheck("check", "typo", "absent")
+    assert run.status == 2 and "typo.thm.toml:2:10" in run.out and "Report:" not in run.out
+    assert {path: path.read_bytes() for path in Path("boundcheck-report").rglob("*.*")} == before
+    assert len(before) == 6
+
+
+@pytest.mark.parametrize(
+    ("number", "status"), [("0.99999999999999999999", 0), ("1.0", 1), ("1e" + "9" * 30, 2)]
+)
+def test_replay_reads_a_decimal_exactly(boundcheck, witness, number, status):
+    Path("w.json").write_text(json.dumps(witness).replace('"1/2"', number))
+    assert boundcheck("replay", "w.json").status == status

@@ -53,3 +53,15 @@ def test_run_with_no_specs_imports_only_the_plugin(here):
     )
     status, output = pytest_here()
     assert status == 0, output
+
+
+@pytest.mark.slow
+def test_a_pass_shows_its_warnings_and_a_malformed_spec_keeps_the_last_report(here):
+    Path("spaced.thm.toml").write_text('params = "c > 0"\nclaim = "c / 2*c >= 0"')
+    Path("misnamed.toml").write_text('claim = "1 <= 2"')
+    status, output = pytest_here("--boundcheck-report", "out")
+    assert status == 0 and "1 passed, 2 warnings" in output
+    assert "spaced.thm.toml:2:15: this divides by `2`" in output and "misnamed.toml: this looks" in output
+    Path("spaced.thm.toml").write_text('claim = "1 <="')
+    assert pytest_here("--boundcheck-report", "out")[0] == 1
+    assert saved()["passed"]

@@ -1,13 +1,16 @@
 """Data that describe no function, no set or no witness are rejected with a reason, and never crash."""
 
 import copy
+import json
 from contextlib import suppress
+from decimal import Decimal
 from functools import partial
 
 import pytest
 from textbook import spec_of
 from witness.forging import ABS, ball, bowl, box, half_space, pieces, rejection, term, witness
 
+import boundcheck
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import certify, replay, verify
 
@@ -43,6 +46,7 @@ JUNK = [
     "١",
     float("nan"),
     float("inf"),
+    Decimal("nan"),
     10**400,
     -1,
     [],
@@ -129,6 +133,56 @@ def test_the_dimension_is_checked_even_if_no_vector_is_read(dimension):
 def test_sides_that_json_cannot_hold_are_not_certified():
     with pytest.raises(RejectedError, match="too large"):
         certify(spec_of(params="c", claim="exp(c) <= 1"), witness(params={"c": 1000}), "by hand")
+
+
+def saved_with(number, claim, folder, sides=""):
+    """The file of a witness whose one parameter is `number`, digit for digit."""
+    head = {
+        "format": 1,
+        "spec": f'params = "c"\nclaim = "{claim}"',
+        "model": "explicit",
+        "N": 1,
+        "dimension": 1,
+    }
+    path = folder / "witness.json"
+    path.write_text(f'{json.dumps(head)[:-1]}, {sides} "params": {{"c": {number}}}}}')
+    return path
+
+
+@pytest.mark.parametrize(
+    ("number", "false", "true"),
+    [
+        ("0.99999999999999999999", "c >= 1", "c < 1"),
+        ("1.00000000000000000001", "c <= 1", "c > 1"),
+        ("9.9999999999999999999e-1", "c >= 1", "c < 1"),
+        ("9007199254740993e0", "c <= 2^53", "c == 2^53 + 1"),
+        ("1e-400", "c <= 0", "c > 0"),
+        ("1E+400", "1 / c <= 0", "1 / c > 0"),
+        ("0.1", "10 * c != 1", "10 * c == 1"),
+        ("0e-99999999", "c != 0", "c == 0"),
+    ],
+)
+def test_a_decimal_in_a_file_keeps_every_digit(number, false, true, tmp_path):
+    assert boundcheck.replay(saved_with(number, false, tmp_path)).statement == false
+    with pytest.raises(RejectedError, match="the claim holds"):
+        boundcheck.replay(saved_with(number, true, tmp_path))
+
+
+@pytest.mark.parametrize("number", ["1e999999999", "1e-999999999", "0." + "3" * 2_001], ids=lambda n: n[:12])
+def test_a_decimal_too_long_to_compute_with_is_rejected(number, tmp_path):
+    with pytest.raises(RejectedError, match="over 2,000 digits"):
+        boundcheck.replay(saved_with(number, "c == 0", tmp_path))
+
+
+def test_sides_that_print_alike_are_said_to_differ(tmp_path):
+    found = boundcheck.replay(saved_with("0.99999999999999999999", "c >= 1", tmp_path))
+    assert found.relation == "1 < 1, past the digits shown"
+
+
+def test_sides_given_as_decimals_need_only_be_close(tmp_path):
+    assert boundcheck.replay(saved_with("1", "c / 3 <= 0", tmp_path, '"left": 0.33333333333333331,')).left > 0
+    with pytest.raises(RejectedError, match="the left side"):
+        boundcheck.replay(saved_with("1", "c / 3 <= 0", tmp_path, '"left": 0.3334,'))
 
 
 def places(table):
