@@ -38,7 +38,9 @@ class Number:
     digits: str
 
     def __str__(self) -> str:
-        return f"({self.digits})" if self.kind == "equation" else f"{self.kind.capitalize()} {self.digits}"
+        return (
+            f"Equation ({self.digits})" if self.kind == "equation" else f"{self.kind.title()} {self.digits}"
+        )
 
     @property
     def order(self) -> tuple[int, list[str]]:

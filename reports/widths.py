@@ -23,39 +23,40 @@ _WIDTHS = {
     for token in tokens.split()
 }
 _CAPITAL, _OTHER = 0.88, 0.6
-_LIMITS = (r"\sum", r"\prod", r"\min", r"\max")  # their scripts stand above and below them
+_LIMITS = (r"\sum", r"\prod", r"\min", r"\max")  # their scripts stand above and below them, unless cramped
 
 
 @lru_cache(maxsize=50_000)
 def width(latex: str) -> float:
     """In ems. It reads only the LaTeX that `typeset` writes."""
-    return _group(iter(_TOKEN.findall(latex)))
+    return _group(iter(_TOKEN.findall(latex)), cramped=False)
 
 
-def _group(tokens: Iterator[str]) -> float:
-    """Up to the end of a brace, or of a cell in a block of cases."""
+def _group(tokens: Iterator[str], cramped: bool) -> float:
+    """Up to the end of a brace, or of a cell of cases. A fraction, a script or a cell is `cramped`."""
     total = 0.0
     base, scripts = "", 0.0  # the last symbol, and how far its scripts already reach beyond it
     for token in tokens:
         if token in ("}", "&", r"\\", r"\end{cases}"):
             break
         if token in ("_", "^"):
-            reach = _SCRIPT * _item(next(tokens), tokens) - (_WIDTHS[base] if base in _LIMITS else 0)
+            overlap = _WIDTHS[base] if base in _LIMITS and not cramped else 0
+            reach = _SCRIPT * _item(next(tokens), tokens, cramped=True) - overlap
             total += max(reach - scripts, 0)
             scripts = max(reach, scripts)
         else:
-            total += _item(token, tokens)
+            total += _item(token, tokens, cramped)
             base, scripts = token, 0.0
     return total
 
 
-def _item(token: str, tokens: Iterator[str]) -> float:
+def _item(token: str, tokens: Iterator[str], cramped: bool) -> float:
     match token:
         case "{":
-            return _group(tokens)
+            return _group(tokens, cramped)
         case r"\begin{cases}":
-            then, condition, otherwise, word = (_group(tokens) for _ in range(4))
+            then, condition, otherwise, word = (_group(tokens, cramped=True) for _ in range(4))
             return 2 + max(then, otherwise) + max(condition, word)
         case r"\frac":
-            return 0.3 + max(_item(next(tokens), tokens), _item(next(tokens), tokens))
+            return 0.3 + max(_item(next(tokens), tokens, cramped=True) for _ in range(2))
     return _WIDTHS.get(token, _CAPITAL if token.isupper() else _OTHER)

@@ -156,4 +156,5 @@ def long_formulas():
         *("(" * 20 + "{0}" + ")^2" * 20, "sqrt(1 + sqrt(1 + norm(1 / (1 + {0}))^2))"),
     )
     atoms = ["9" * 60, "M" * 60, "_".join("W" * 30), " + ".join([wide] * 9)]
+    atoms.append("(" + " + ".join(["sum(a[i] for i in range(2 * N - k - j + 1))"] * 3) + ") / 2")
     return [form.format(inner) for form in forms for inner in (wide, product)] + atoms
