@@ -6,6 +6,7 @@ Each is a bound on the safe side. One that is infinite or not known raises Unkno
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from boundcheck.checks.arithmetic.exact import UndecidedError
 from boundcheck.checks.arithmetic.points import (
     Point,
     Scalar,
@@ -22,7 +23,7 @@ from boundcheck.checks.arithmetic.points import (
 )
 from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
 from boundcheck.checks.explicit.regions import Box, Region
-from boundcheck.checks.explicit.terms import Spline
+from boundcheck.checks.explicit.terms import Spline, slope_of_maximum
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,24 @@ def slope(setting: Setting) -> Scalar:
 
 
 def slope_on_set(setting: Setting) -> Scalar:
+    """Pieces, knots and bends beyond Q do not count, so a subgradient on its boundary may be longer."""
     f, region = setting.function, setting.region
     if isinstance(f, Pieces):
-        steepest = most(*[norm(region.moving(a)) for a in f.slopes])
-        return steepest + f.mu * region.reach(times(0, f.slopes[0])) if sign(f.mu) else steepest
-    return most(*map(abs, f.rises)) * sum(
-        [term.slope(region, f.centre) for term in f.terms], norm(region.moving(f.tilt))
-    )
+        origin = times(0, f.slopes[0])
+        steepest = slope_of_maximum(f.slopes, f.intercepts, origin, region)
+        return steepest + f.mu * region.reach(origin) if sign(f.mu) else steepest
+    inner = sum([term.slope(region, f.centre) for term in f.terms], norm(region.moving(f.tilt)))
+    return inner * most(*map(abs, _rises_on_set(f, region, inner))) if f.bends else inner
+
+
+def _rises_on_set(f: Bowl, region: Region, inner: Scalar) -> list[Scalar]:
+    """The slopes of φ at the values that its argument, which is `inner`-Lipschitz on Q, may take there."""
+    try:
+        start = region.project(f.centre)
+        highest = f.inside(start) + inner * region.reach(start)
+        return [1, *[rise for level, rise in f.bends if level < highest]]
+    except (UnknownError, UndecidedError):
+        return f.rises
 
 
 def smoothness(setting: Setting) -> Scalar:

@@ -13,6 +13,7 @@ from boundcheck.checks.arithmetic.points import (
     dot,
     is_zero,
     least,
+    minus,
     most,
     norm,
     shown,
@@ -28,6 +29,24 @@ def leading(slopes: list[Point], values: list[Scalar], lean: Lean) -> Point:
     top = most(*values)
     active = [slope for slope, value in zip(slopes, values, strict=True) if value >= top]
     return active[0] if len(active) == 1 else max(active, key=lambda slope: dot(slope, lean.ask()))
+
+
+def slope_of_maximum(slopes: list[Point], heights: list[Scalar], at: Point, region: Region) -> Scalar:
+    """A Lipschitz constant, on the region, of a maximum of affine pieces with those heights `at` a point.
+
+    A piece that nowhere on the region exceeds another can be left out, though it may still give a subgradient
+    on the boundary. Pieces are left out one at a time, so of two that agree on the region, one stays.
+    """
+    moving = [region.moving(slope) for slope in slopes]
+
+    def is_below(j: int, other: int) -> bool:
+        rise = region.support(minus(slopes[j], slopes[other]), at)
+        return rise is not None and heights[j] + rise <= heights[other]
+
+    *rest, steepest = sorted(range(len(slopes)), key=lambda j: dot(moving[j], moving[j]))
+    while any(is_below(steepest, other) for other in rest):
+        steepest = rest.pop()
+    return norm(moving[steepest])
 
 
 class Term(ABC):
@@ -189,7 +208,8 @@ class Ridge(Term):
         return leading([times(0, z), *self.slopes], self.heights(z), lean)
 
     def slope(self, region: Region, centre: Point) -> Scalar:
-        return most(*[norm(region.moving(a)) for a in self.slopes])
+        zero = times(0, centre)
+        return slope_of_maximum([zero, *self.slopes], self.heights(zero), centre, region)
 
     def __str__(self) -> str:
         pieces = zip(self.slopes, self.drops, strict=True)
@@ -240,9 +260,16 @@ class Spline(Weighted):
         return [w * sign(t) * self.profile(abs(t))[1] for w, t in zip(self.weights, z, strict=True)]
 
     def slope(self, region: Region, centre: Point) -> Scalar:
-        if sign(self.segments[-1][3]):
-            return self.smoothness() * region.reach(centre)
-        return norm(region.moving(self.weights)) * most(*[abs(segment[2]) for segment in self.segments])
+        weight = norm(region.moving(self.weights))
+        try:
+            reach = region.reach(centre)
+        except UnknownError:
+            if sign(self.segments[-1][3]):
+                raise
+            return weight * most(*[abs(segment[2]) for segment in self.segments])
+        # ψ′ is linear between the knots, so it is largest at one of them or at the end of the reach.
+        stops = [reach, *[knot for knot, _ in self.knots if knot < reach]]
+        return least(self.smoothness() * reach, weight * most(*[abs(self.profile(t)[1]) for t in stops]))
 
     def least_curvature(self) -> Scalar:
         flattest = least(*[segment[3] for segment in self.segments])

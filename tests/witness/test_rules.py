@@ -23,6 +23,11 @@ CAPPED = bowl(term("l1", 1), bends=[[1, 0]])
 RING = bowl(term("l1", 1), bends=[[2, -3], ["5/2", 1]])  # it falls from 2 to 1/2, which it reaches at 5/2
 CUBIC = bowl(term("spline", 1, 3), term("cubic", 2, 5))
 SLOPE = bowl(tilt=[1])
+WALLED = pieces([[1], [-1], [100]], [0, 0, -99])  # |x| up to 1, then 100 times as steep
+CORNER = pieces([[1, 0], [4, 3]], [0, -5])
+RIDGED = bowl(term("l1", 1), {"kind": "ridge", "slopes": [[10]], "drops": [20]}, centre=[5])  # steep from 7
+STEEPENED = bowl(term("l1", 1), bends=[[2, 50]])
+STIFFENED = bowl(term("spline", 1, knots=[[1, 50]]))
 
 
 def assuming(*lines, **keys):
@@ -54,6 +59,29 @@ EDGES = [
     ("lipschitz(f, c, Q)", pieces([[1]], [0], mu=2), ball([1], 2), 7, -1),
     ("lipschitz(f, c, Q)", bowl(term("cubic", 2)), box([0], [3]), 9, -1),
     ("lipschitz(f, c, Q)", bowl(term("l1", 3, 4)), box([0, 0], [1, 0]), 3, -1),
+    ("lipschitz(f, c, Q)", WALLED, box([-10], [1]), 1, -1),
+    ("lipschitz(f, c, Q)", WALLED, box([-10], [str(1 + HAIR)]), 100, -1),
+    ("lipschitz(f, c, Q)", WALLED, ball([-1], 2), 1, -1),
+    ("lipschitz(f, c, Q)", WALLED, ball([-1], str(2 + HAIR)), 100, -1),
+    ("lipschitz(f, c, Q)", WALLED, half_space([2], 2), 1, -1),
+    ("lipschitz(f, c, Q)", WALLED, half_space([-1], 0), 100, -1),
+    ("lipschitz(f, c)", WALLED, box([-10], [1]), 100, -1),
+    # Two copies of a piece, or two pieces that agree on Q, must not excuse each other.
+    ("lipschitz(f, c, Q)", pieces([[9], [9], [0]], [0, 0, 0]), box([0], [1]), 9, -1),
+    ("lipschitz(f, c, Q)", pieces([[9, 1], [9, -1], [0, 0]], [0, 0, 0]), box([0, 0], [1, 0]), 9, -1),
+    # The steep piece leads only in a corner of the square, which the disc inside it misses.
+    ("lipschitz(f, c, Q)", CORNER, box([-1, -1], [1, 1]), 5, -1),
+    ("lipschitz(f, c, Q)", CORNER, ball([0, 0], 1), 1, -1),
+    ("lipschitz(f, c, Q)", RIDGED, box([0], [7]), 1, -1),
+    ("lipschitz(f, c, Q)", RIDGED, box([0], [str(7 + HAIR)]), 11, -1),
+    ("lipschitz(f, c, Q)", STEEPENED, box([-2], [2]), 1, -1),
+    ("lipschitz(f, c, Q)", STEEPENED, box([str(-2 - HAIR)], [1]), 50, -1),
+    ("lipschitz(f, c, Q)", STEEPENED, box([3], [4]), 50, -1),
+    ("lipschitz(f, c, Q)", STEEPENED, half_space([1], 0), 50, -1),
+    ("lipschitz(f, c, Q)", STIFFENED, box([-1], [1]), 1, -1),
+    ("lipschitz(f, c, Q)", STIFFENED, box([-2], [1]), 51, -1),
+    ("lipschitz(f, c, Q)", bowl(term("spline", 3, 4, knots=[[1, 0]])), box([0, 0], [2, 2]), 5, -1),
+    ("lipschitz(f, c, Q)", DENTED, box([0], [2]), 1, -1),
     ("strongly_convex(f, c)", pieces([[1], [-1]], [0, 0], mu=2), None, 2, 1),
     ("strongly_convex(f, c)", bowl(term("spline", 2, 3)), None, 2, 1),
     ("strongly_convex(f, c)", bowl(term("spline", 2, knots=[[1, "1/4"]])), None, "1/2", 1),

@@ -15,12 +15,13 @@ from boundcheck.checks.parameters.ranges import INSIDE, NATURAL, OPPOSITE, TIGHT
 from boundcheck.checks.search.instances.families import Family, ScaledDraws
 from boundcheck.checks.search.instances.recipes import Draws, digits
 from boundcheck.checks.search.instances.search_plan import Plan
-from boundcheck.checks.search.instances.shapes import draw_region, pulled_into
+from boundcheck.checks.search.instances.shapes import draw_region, draw_walls, outward, pulled_into
 from boundcheck.theorems.classes.records import BOUNDED
 
 SCALES = (1.0, 1.0, 10.0, 0.1, 100.0, 0.01, 1000.0, 0.001)
 DIMENSIONS = (1, 1, 2, 2, 2, 3, 4, 5)
 _MOST_DIMENSIONS = 10  # for a family that wants one for each step
+_FAR = 100.0  # a point this many times as far out is mostly beyond Q, and is pulled back to its boundary
 _POSITIONS = ("diagonal",) * 3 + ("anywhere",) * 11 + ("on an axis", "on an axis", "repeated", "central")
 _ENDS = (TIGHT,) * 5 + (INSIDE,) * 3 + (NATURAL, OPPOSITE)
 
@@ -40,7 +41,11 @@ class Instance(ABC):
 
     @abstractmethod
     def lean(self, term: str) -> Point:
-        """The oracle's choice at a kink."""
+        """The oracle's choice among several right answers."""
+
+    def lean_at(self, term: str, function: str, x: Point) -> Point:
+        """Its choice of a subgradient at a kink."""
+        return self.lean(term)
 
     @abstractmethod
     def inexact(self, term: str, on_set: bool) -> Answer:
@@ -87,6 +92,13 @@ class Drawn(Instance):
         self.binding = (
             bool(spec.objective) and "Q" in spec.sets and not any(core) and draws.chance("binding", 2)
         )
+        self.walled = [
+            name
+            for name, candidate in chosen.items()
+            if candidate.may_be_walled
+            and name not in flat
+            and draws.choice(f"{name} walled", (False, True, True))
+        ]
         drawn = {name: self._set(name, core) for name in spec.sets}
         self.sets = {name: region for name, (region, _) in drawn.items()}
         self.functions = {name: self._losses(name, cores[name]) for name in spec.functions}
@@ -135,6 +147,8 @@ class Drawn(Instance):
         f = Bowl(self.centre, core, tilt, terms, family.bends(scaled), offset)
         if name not in objective or (name != objective[0] and f.convex):
             f = replace(f, centre=self._near(key))
+        if name in self.walled:
+            f = replace(f, terms=[*terms, *draw_walls(scaled, self.feasible, f.centre)])
         if any(f.faults().values()) or any(any(term.faults().values()) for term in terms):
             raise UnknownError("the function drawn is malformed")
         return f
@@ -186,6 +200,8 @@ class Drawn(Instance):
             origin = self.centre if is_place else self.zero
             point = self._position(term, origin, self.scale(name))
             if target := self.plan.inside.get(name):
+                if target == "Q" and self.walled and self.draws.chance(f"{term} at a wall", 2):
+                    point = plus(origin, minus(point, origin), _FAR)
                 region = self.minimisers() if target == "X_star" else self.sets[target]
                 inside = pulled_into(region, point)
                 # From the far side of a set that binds, every point would land on the minimiser.
@@ -217,6 +233,12 @@ class Drawn(Instance):
         if not self.draws.choice("oracle leans", (False, True, True, True, True, True)):
             return self.zero
         return self.draws.direction(f"{self._oracle_key(term)} lean", self.dimension, 2.0)
+
+    def lean_at(self, term: str, function: str, x: Point) -> Point:
+        """Against a wall, the oracle mostly gives the wall's slope."""
+        if function in self.walled and self.draws.choice("oracle leans on walls", (False, *[True] * 7)):
+            return plus(outward(self.feasible, x), self.lean(term), 0.25)
+        return self.lean(term)
 
     def inexact(self, term: str, on_set: bool) -> Answer:
         draws, key = self.draws, self._oracle_key(term)

@@ -1,14 +1,16 @@
 """Which families can stand for a function of a spec, found by asking a member of each for its constants."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from boundcheck.checks.arithmetic.points import UnknownError
 from boundcheck.checks.explicit.answers import Answer, closed_form
-from boundcheck.checks.explicit.constants import Setting, constant
+from boundcheck.checks.explicit.constants import Setting, constant, slope_on_set
 from boundcheck.checks.explicit.formulas import Bowl
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Box, Region
+from boundcheck.checks.explicit.terms import Ridge
 from boundcheck.checks.parameters.conditions import Condition
 from boundcheck.checks.search.instances.families import FAMILIES, Family, ScaledDraws
 from boundcheck.checks.search.instances.recipes import Draws, Recipe
@@ -30,18 +32,20 @@ from boundcheck.theorems.syntax.tree import (
 class Candidate(NamedTuple):
     family: Family
     may_be_flat: bool  # it is still in the classes with a box of minimisers
+    may_be_walled: bool  # its slope is limited on Q, and it is still in the classes if it is steep beyond
     on_a_line: bool  # it is in the classes in one dimension only
 
     @property
     def traps(self) -> bool:
-        """Whether a run can come to rest, or nearly, above the minimum."""
-        return self.family.traps or self.on_a_line
+        """Whether a run can come to rest, or nearly, above the minimum, or be thrown from wall to wall."""
+        return self.family.traps or self.on_a_line or self.may_be_walled
 
 
 def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candidate]:
     """Empty if no family has the constants that the classes of the function need."""
     nodes = [node for expr in spec.expressions() for node in walk(expr)]
     tests = list(_class_tests(conditions, name))
+    limited_on_set = any(known == slope_on_set.__name__ for known, _ in tests)
     found = []
     for family in FAMILIES:
         if name in spec.objective and len(spec.objective) > 1 and family.rises:
@@ -49,13 +53,16 @@ def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candi
         if spec.objective == (name,) and not family.terms and "Q" not in spec.sets:
             continue  # it would be constant
         for dimension in (2, 1):
-            if _suits(spec, name, _member(family, 0.0, dimension), nodes, tests):
+            member = _member(family, 0.0, dimension)
+            if _suits(spec, name, member, nodes, tests):
                 flat = _member(family, 0.5, dimension)
                 sound = not any(flat.faults().values()) and (
                     name not in spec.objective or len(spec.objective) == 1
                 )
                 may_be_flat = sound and _suits(spec, name, flat, nodes, tests)
-                found.append(Candidate(family, may_be_flat, dimension == 1))
+                walled = replace(member, terms=[*member.terms, Ridge([[1.0] * dimension], [dimension])])
+                may_be_walled = limited_on_set and _suits(spec, name, walled, nodes, tests)
+                found.append(Candidate(family, may_be_flat, may_be_walled, dimension == 1))
                 break
     return found
 

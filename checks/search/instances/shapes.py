@@ -1,9 +1,10 @@
-"""Draws a convex set around a minimiser, and the tilt that pushes the minimiser against its boundary."""
+"""Draws a convex set around a minimiser, a tilt that pushes that against its boundary, and walls along it."""
 
 import math
 
 from boundcheck.checks.arithmetic.points import Point, dot, is_zero, minus, plus, times
 from boundcheck.checks.explicit.regions import Ball, Box, HalfSpace, Region
+from boundcheck.checks.explicit.terms import Ridge
 from boundcheck.checks.search.instances.families import ScaledDraws
 from boundcheck.checks.search.instances.recipes import AXIS
 
@@ -76,6 +77,41 @@ def _half_space(scaled: ScaledDraws, centre: Point, core: Point, binding: bool) 
     normal = [1.0, *normal[1:]] if is_zero(normal) else normal
     room = 0.0 if binding else dot([abs(t) for t in normal], core) + scaled.length * scaled.size("room") / 2
     return HalfSpace(normal, dot(normal, centre) + room), times(-1.0, normal)
+
+
+def draw_walls(scaled: ScaledDraws, region: Region, centre: Point) -> list[Ridge]:
+    """A term, or none, that is 0 on the set and rises steeply from planes that touch it.
+
+    It keeps a Lipschitz constant on the set, and gives long subgradients on the boundary and beyond.
+    """
+    axes = range(len(centre))
+    outwards: dict[str, Point] = {
+        f"{side} {AXIS}{j}": [way * (i == j) for i in axes]
+        for j in axes
+        for side, way in (("above", 1.0), ("below", -1.0))
+    }
+    if isinstance(region, HalfSpace):
+        outwards = {"face": region.normal}
+    steepness = 100 * scaled.size("wall") * scaled.height / scaled.length
+    slopes = [
+        times(steepness, normal)
+        for face, normal in outwards.items()
+        if scaled.draws.choice(f"{scaled.key} wall {face}", (False, *[True] * 7))
+    ]
+    drops = [max(0.0, region.support(slope, centre) or 0.0) for slope in slopes]
+    return [Ridge(slopes, drops)] if slopes else []
+
+
+def outward(region: Region, x: Point) -> Point:
+    """A direction that leaves the set at once if x is on its boundary, and that is 0 deep inside a box."""
+    match region:
+        case Box(low, high):
+            return [float(t >= b) - float(t <= a) for t, a, b in zip(x, low, high, strict=True)]
+        case Ball(centre, radius):
+            return times(1 / radius, minus(x, centre))
+        case HalfSpace(normal):
+            return normal
+    return times(0.0, x)
 
 
 def pulled_into(region: Region, point: Point) -> Point:

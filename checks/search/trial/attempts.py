@@ -70,7 +70,7 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
                 failed = _fit(plan, instance, trial, rounding)
                 if factors := rescaled(trial, instance, failed, tighten=turn == 0):
                     recipe = recipe.changed(factors)
-                    reason = f"`{failed[0].label}` did not hold" if failed else reason
+                    reason = _blame(plan, failed) if failed else reason
                     if turn < _ROUNDS - 1:
                         continue
                 if not failed:
@@ -79,9 +79,9 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
                     if found := list(readings(trial)):
                         return Outcome(instance, trial, found, horizon is not None)
                     return Unmet("the premise of the claim did not hold")
-                reason = f"`{failed[0].label}` did not hold"
+                reason = _blame(plan, failed)
             except DimensionError as error:
-                dimension = max(error.args[0] + 1, instance.horizon + turn, 2 * dimension * (turn > 1))
+                dimension = max(error.index + 1, instance.horizon + turn, 2 * dimension * (turn > 1))
                 continue
             except ArithmeticError as error:
                 reason = f"the {part} was not defined ({error.args[-1]})"
@@ -90,6 +90,16 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
             if trial is None or horizon is not None or (horizon := _before_zero_subgradient(trial)) is None:
                 break
     return Unmet(reason or "the basis vectors did not fit in the dimensions tried")
+
+
+def _blame(plan: Plan, failed: list[Condition]) -> str:
+    """A parameter leaves its range when it is stretched to bound the instance. That bound is then at fault."""
+    first = next((one for one in failed if one.measured), failed[0])
+    bounds = [one for one in plan.conditions if one.measured and one.direct & first.direct]
+    if first.measured or not bounds or not plan.has_parameters:
+        return f"`{first.label}` did not hold"
+    labels = " and ".join(dict.fromkeys(f"`{one.label}`" for one in bounds))
+    return f"{labels} could not be met within `{first.label}`"
 
 
 def _fit(plan: Plan, instance: Drawn, trial: Trial, rounding: Rounding | None) -> list[Condition]:

@@ -27,6 +27,10 @@ _CANCELLED = 1e-13  # a sum this much smaller than its terms would be 0 in exact
 class DimensionError(UndefinedError):
     """The spec names a basis vector that the instance has no room for."""
 
+    def __init__(self, index: int) -> None:
+        super().__init__(f"there is no room for basis({index})")
+        self.index = index
+
 
 class Reply(NamedTuple):
     """What the oracle said, and why."""
@@ -164,7 +168,7 @@ class Trial(Adjustable):
             f, x, answer = self.explicit(function), point.tolist(), None
             g, free = subgradient(f, x, Answer())
             if free:
-                answer = Answer(self.instance.lean(term))
+                answer = Answer(self.instance.lean_at(term, function[0], x))
                 g = subgradient(f, x, answer)[0]
             self.replies[term] = Reply(function, point, np.array(g, float), answer)
         return self.replies[term].gradient
