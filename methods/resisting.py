@@ -3,6 +3,7 @@
 The function is beta · max(x[:N]) + (alpha / 2) ‖x‖², and the first maximal index answers. From
 x0 = 0 each answer reveals at most one new coordinate. So a method that stays in the span of its
 answers has entry N of x[0], ..., x[N−1] still zero, and f ≥ 0 there, while f_star < 0.
+Nesterov's quadratic, in `smooth`, reveals its coordinates one at a time too.
 """
 
 import math
@@ -11,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arguments import count, nonnegative, positive, vector
-from .calculus import Leading
+from .calculus import Composition, Leading, Maximum
 from .descent import norm
-from .functions import MaxEntry, SquaredNorm
+from .functions import Affine, MaxEntry, SquaredNorm
 from .problems import Instance
 from .protocol import Oracle, Vector
 from .sets import Ball
@@ -32,9 +33,23 @@ def strongly_convex(N: int, *, G: float, mu: float) -> Instance:
 
 
 def tight(N: int, *, G: float, R: float) -> Instance:
-    """G · max(x[:N]) on the ball of radius R, with f_star = −G R / √N."""
-    R = positive("R", R)
-    return _resisting(count("N", N, least=1), alpha=0, beta=positive("G", G), R=R, distance=R)
+    """G · max(x[:N]), cut off at f_star = −G R / √N, which is its minimum on the ball of radius R."""
+    N, G, R = count("N", N, least=1), positive("G", G), positive("R", R)
+    floor = -R / math.sqrt(N)
+    f = G * Leading(Maximum([MaxEntry(), Affine(np.zeros(N), floor)]), N)
+    return Instance(f, Ball(R), x0=np.zeros(N), x_star=np.full(N, floor), lipschitz=G)
+
+
+def smooth(N: int, *, L: float, R: float) -> Instance:
+    """Convex and L-smooth in dimension 2N + 1, with ‖x_star‖ ≤ R and f_star = 3 L R² / (32 (N + 1)²).
+
+    It is L/8 times the sum of the squared differences of neighbours in (s, x[0], ..., x[2N], 0).
+    """
+    size = 2 * count("N", N, least=1) + 1
+    s = positive("R", R) * math.sqrt(3 / (size + 1))
+    differences = np.eye(size + 1, size) - np.eye(size + 1, size, -1)
+    f = positive("L", L) / 8 * Composition(SquaredNorm(), differences, -s * np.eye(size + 1)[0])
+    return Instance(f, x0=np.zeros(size), x_star=np.linspace(s, 0, size + 2)[1:-1])
 
 
 def _resisting(N: int, *, alpha: float, beta: float, R: float, distance: float) -> Instance:

@@ -23,9 +23,9 @@ FOLDER = Path(__file__).parent
 OPENING = """\
 # Errata
 
-These statements from the catalogue's sources fail as printed, or on the one reading that the entry names. Most
-are small slips in sound work, and each has a repair that keeps its point. We read texts converted from PDF, so
-a slip may lie in the conversion, and a later version may have corrected it.
+These statements from the catalogue's sources fail as printed, or on the one reading that the entry names.
+Most are small slips in sound work, and each has a repair that keeps its point. We read texts converted from
+PDF, so a slip may lie in the conversion, and a later version may have corrected it.
 
 Each entry gives the smallest witness that the search found on ten seeds. Verify one with
 `boundcheck replay docs/errata/ID.json`, and read a full statement with `boundcheck show ID`.

@@ -89,3 +89,23 @@ def test_random_span_method_depends_on_its_seed_alone():
     first, again, other = (resisting.random_span_method(problem, problem.x0, 3, seed=s) for s in (1, 1, 2))
     assert_array_equal(first, again)
     assert not np.array_equal(first, other)
+
+
+def test_tight_instance_is_nowhere_below_its_minimum_on_the_ball():
+    problem = resisting.tight(4, G=2, R=6)
+    assert problem.value([-50, -40, -30, -20]) == problem.f_star == -6
+    assert not problem.grad([-50, -40, -30, -20]).any()
+
+
+def test_smooth_instance_has_nesterovs_hessian_and_resists_the_best_span_method(sizes):
+    N, L, R = sizes
+    problem, size = resisting.smooth(N, L=L, R=R), 2 * N + 1
+    bound, slope = 3 * L * R**2 / (32 * (N + 1) ** 2), problem.grad(problem.x0)
+    hessian = np.array([problem.grad(R * axis) - slope for axis in np.eye(size)]) / R
+    assert_allclose(hessian / L, (2 * np.eye(size) - np.eye(size, k=1) - np.eye(size, k=-1)) / 4, atol=1e-12)
+    assert_allclose(problem.x_star, np.linalg.solve(hessian, -slope))
+    assert np.linalg.norm(problem.x_star) <= R
+    best = np.pad(np.linalg.solve(hessian[:N, :N], -slope[:N]), (0, N + 1))
+    assert problem.value(best) - problem.f_star == pytest.approx(bound)
+    for seed in range(5):
+        assert not resisting.random_span_method(problem, problem.x0, N, seed=seed)[N][N:].any()

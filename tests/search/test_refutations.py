@@ -17,6 +17,14 @@ from boundcheck.checks.witness.verify import replay
 from boundcheck.theorems.loading.lookup import catalogue, load
 
 FALSE = [name for name in catalogue() if load(name).expect == "refuted"]
+# id: the dimension and the horizon allowed to its witness, where those are more than 2 and 3
+LARGER = {
+    # A strongly convex function is within M²/(2 mu) of its minimum all over Q, so short runs meet the bound.
+    "weighted-average-value-lipschitz-on-set": (2, 20),
+    "weighted-average-distance-lipschitz-on-set": (2, 20),
+    # From a corner of a cube, shrinking would have to change the dimension and Delta at once.
+    "sharp-theorem-4-lipschitz-on-set": (3, 3),
+}
 
 
 def first_failure(plan, seed) -> Outcome | None:
@@ -34,13 +42,14 @@ def first_failure(plan, seed) -> Outcome | None:
 def test_it_is_refuted_on_five_seeds_by_a_short_run_in_the_plane(name):
     spec = replace(load(name), implementation=None)
     plan = plan_for(spec, "default")
+    dimension, horizon = LARGER.get(name, (2, 3))
     # The plainest instances are the same for every seed.
     plain = plain_failure(plan)
     for seed in range(1 if plain else 5):
         failure = plain or first_failure(plan, seed)
         witness = (refute(plan, [failure]) if failure else guided_search(spec, seed=seed, earlier={})).witness
         replay(json.loads(json.dumps(witness)))
-        assert witness["dimension"] <= 2 and witness["N"] <= 3, witness["instance"]
+        assert witness["dimension"] <= dimension and witness["N"] <= horizon, witness["instance"]
 
 
 @pytest.mark.parametrize(
