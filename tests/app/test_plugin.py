@@ -30,9 +30,10 @@ def test_new_spec_passes_under_xdist_and_every_result_is_in_the_report(boundchec
 
 
 def test_failure_shows_the_witness_or_the_place_and_no_traceback(specs):
+    Path("false.thm.toml").write_text('params = "c > 0"\nclaim = ["c^2 >= c", "c / 2*c >= 0"]')
     status, output = pytest_here("false.thm.toml", "typo.thm.toml", "true.thm.toml")
     assert status == 1
-    for part in ("2 failed, 1 passed", "the claim  c^2 >= c", "typo.thm.toml:2:10"):
+    for part in ("2 failed, 1 passed", "the claim  c^2 >= c", "typo.thm.toml:2:10", "this divides by `2`"):
         assert part in output
     assert ".py:" not in output
 

@@ -140,6 +140,8 @@ def test_a_faulty_key(keys, there, fix, written, refusal):
     ("content", "there", "fix"),
     [
         ("claim = “1 <= 2”", "“", "typographic quotes"),
+        ('claim: "1 <= 2"', ": ", "with no colon"),
+        ('[theorem]\nclaim = "1 <= 2"', "theorem]", "remove the line `[theorem]`"),
         ("title = Descent", "Descent", "put the value in quotes"),
         ('claim = "1 <= 2"\nclaim = "2 <= 3"\n', "", "a key appears once"),
         ('claim = [\n"1 <= 2"\n"2 <= 3"]', '"2 <= 3"', "comma"),

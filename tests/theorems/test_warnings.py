@@ -50,6 +50,18 @@ def test_a_parameter_that_looks_like_a_value_of_the_run(name, meant, written):
     assert f"`{name}` is a free number, and is not `{meant}`" in cause and rest.startswith(name)
 
 
+def test_a_parameter_that_was_meant_to_change_with_k(written):
+    cause, rest = only_warning(written("y[k] = h_k * x[k]", params=[*PARAMS, "h_k > 0"]))
+    assert "the same at every step" in cause and "`h[k]`" in cause and rest.startswith("h_k > 0")
+
+
+def test_a_sum_of_functions_beside_the_minimum_of_one(written, spec):
+    keys = {"assume": ["convex(f)", "convex(h)"], "claim": "f(x[N]) + h(x[N]) - f_star <= R"}
+    cause, rest = only_warning(written(**keys))
+    assert 'objective = "f + h"' in cause and rest.startswith("+ h")
+    assert spec(**keys, objective="f + h").warnings == spec(**keys, objective="f").warnings == ()
+
+
 def test_a_constant_that_was_meant_to_set_the_start(written):
     cause, rest = only_warning(written("x_0 = 0"))
     assert "is not `x[0]`" in cause and rest.startswith("x_0 = 0")

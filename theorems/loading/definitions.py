@@ -7,9 +7,10 @@ from boundcheck.theorems import limits
 from boundcheck.theorems.errors import LineError, SpecError
 from boundcheck.theorems.loading.table import Text
 from boundcheck.theorems.loading.typecheck import Scope
-from boundcheck.theorems.loading.vocabulary import RESERVED
+from boundcheck.theorems.loading.vocabulary import MINIMISER_NAMES, RESERVED
 from boundcheck.theorems.oracles import assumes_an_answer
 from boundcheck.theorems.spec import Definition, Sequence
+from boundcheck.theorems.syntax.notation import GIVEN
 from boundcheck.theorems.syntax.parser import parse_definition
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
@@ -84,7 +85,13 @@ def read_definitions(lines: list[Text]) -> list[Written]:
 def declare(scope: Scope, name: str, at: int) -> None:
     """Refuse a name that is taken."""
     if name in RESERVED:
-        raise LineError(f"`{name}` is part of the language: choose another name", at)
+        fix = (
+            f"{GIVEN}, or rename it if it is something else"
+            if name in MINIMISER_NAMES
+            else "choose another name"
+        )
+        fix = 'to fix it, write `horizon = "N == 5"`' if name == "N" else fix
+        raise LineError(f"`{name}` is part of the language: {fix}", at)
     if name in scope.names():
         raise LineError(f"`{name}` already has another meaning in this spec", at)
 

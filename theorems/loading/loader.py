@@ -67,6 +67,9 @@ def load_text(content: str, spec_id: str = "spec", path: str = "") -> Spec:
 
 
 def _build(table: Table, spec_id: str, path: str) -> Spec:
+    for key, value in table.data.items():
+        if key != "proof" and isinstance(value, dict) and "claim" in value:
+            raise table.error(key, f"remove the line `[{key}]`: a spec's only table is `[proof]`")
     table.allow(*_KEYS, elsewhere=PROOF_KEYS, where="under a line `[proof]`")
     proof_table = table.table("proof")
     if proof_table:
@@ -154,6 +157,7 @@ def _warnings(spec: Spec, table: Table, statements: Parsed, written: list[Writte
     found = {
         *table.escape_warnings(),
         *slips.in_lines(lines),
+        *(() if "objective" in table.data else slips.in_objective(spec, table.strings("claim"))),
         *look_alikes(spec, parse_all(table.strings("points")) + defined + statements),
         *zeros(spec, {source.place: source for source, _ in lines}),
     }

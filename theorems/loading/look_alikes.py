@@ -48,6 +48,10 @@ def _cause(spec: Spec, name: str, mentions: list[list[Expr]]) -> str:
     else:
         kind = "a free point" if spec.free[name].vector else "a free number"
     meant = _minimiser(spec, name, mentions) or _member(spec, name, mentions) or _counter(spec, name)
+    if not meant and name in spec.free and re.fullmatch(r"\w+_[kt]", name):
+        steps = any(isinstance(line[0], Element) and Name("k") in line for line in mentions)
+        fix = f"write `{name[:-2]}[k]` for one that changes, or else rename it"
+        return f"`{name}` is {kind}, the same at every step: {fix}" * steps
     if not meant:
         return ""
     fix = f"define `{meant}`" if name in spec.constants else f"write `{meant}`, which needs no declaration"

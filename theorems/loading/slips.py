@@ -6,9 +6,22 @@ from itertools import pairwise
 
 from boundcheck.theorems.errors import Place
 from boundcheck.theorems.loading.table import Text
+from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.notation import SEPARATE
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Apply, Binary, Compare, Expr, Logic, Name, Neg, Num, integer, walk
+from boundcheck.theorems.syntax.tree import (
+    Apply,
+    Binary,
+    Call,
+    Compare,
+    Expr,
+    Logic,
+    Name,
+    Neg,
+    Num,
+    integer,
+    walk,
+)
 
 Slip = tuple[Place, str]
 
@@ -23,6 +36,18 @@ def in_lines(lines: Iterable[tuple[Text, Expr]]) -> Iterator[Slip]:
         for node in walk(expr):
             for at, cause in (*_joined(line, node), *_unbracketed(line.value, node)):
                 yield line.place_of(at), cause
+
+
+def in_objective(spec: Spec, claims: list[Text]) -> Iterator[Slip]:
+    """For a spec with no `objective` key, whose claim is about a sum of f and another function."""
+    for line, claim in zip(claims, spec.claims, strict=True) if spec.objective else ():
+        for node in walk(claim.expr):
+            match node:
+                case Binary("+", Call("value", (Name(a), p)), Call("value", (Name(b), q))) if p == q:
+                    if a != b and "f" in (a, b):
+                        fix = f'write `objective = "{a} + {b}"`, or `objective = "f"` if that is meant'
+                        yield line.place_of(node.at), f"`x_star` and `f_star` are of `f` alone: {fix}"
+                        return
 
 
 def _joined(line: Text, node: Expr) -> Iterator[tuple[int, str]]:

@@ -14,6 +14,14 @@ from boundcheck.theorems.loading.source import cleaned
 from boundcheck.theorems.loading.unknown import foreign
 from boundcheck.theorems.syntax.notation import BACKSLASH
 
+_SYNONYMS = {
+    **dict.fromkeys(("assumption", "hypothesis", "hypotheses", "given"), "assume"),
+    **dict.fromkeys(("algorithm", "update", "iteration"), "method"),
+    **dict.fromkeys(("conclusion", "statement", "bound", "goal"), "claim"),
+    **dict.fromkeys(("parameter", "constant"), "params"),
+    "n": "horizon",
+}
+
 
 @dataclass(frozen=True)
 class Text:
@@ -82,6 +90,7 @@ class Table:
         for key in self.data:
             if key not in keys:
                 fix = f": it belongs {where}" if key in elsewhere else suggestion(key, keys)
+                fix = fix or suggestion(_synonym(key), keys, cutoff=1)
                 fix = fix or (f": {foreign(key)}" if foreign(key) else "")
                 raise self.error(key, f"unknown key `{key}`{fix or '; the keys are ' + ', '.join(keys)}")
 
@@ -95,7 +104,7 @@ class Table:
         if key not in self.data:
             return None
         if not isinstance(self.data[key], dict):
-            raise self.error(key, f"`{key}` must be a table")
+            raise self.error(key, f"`{key}` must be a table, with keys of its own")
         return Table(self.data[key], self.layout, self.layout.key(key, self.offset))
 
     def items(self, key: str) -> "list[Text | Table]":
@@ -122,6 +131,10 @@ class Table:
         return texts
 
 
+def _synonym(key: str) -> str:
+    return _SYNONYMS.get(key.lower()) or _SYNONYMS.get(key.lower().removesuffix("s"), "")
+
+
 def _invalid(layout: Layout, message: str) -> SpecError:
     lines = layout.text.split("\n")
     found = re.fullmatch(r"(?s)(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", message)
@@ -144,6 +157,8 @@ def _invalid(layout: Layout, message: str) -> SpecError:
         cause += f": {BACKSLASH}, or put a title or a note in 'single quotes'"
     elif re.match(r"\s*\w+\s*=\s*[^\s\"'\[]", line):
         cause += ": put the value in quotes"
+    elif re.match(r"\s*\w+\s*:", line):
+        cause += ': a line reads `key = "value"`, with no colon'
     elif cause.startswith("Cannot overwrite"):
         cause += ': a key appears once; list several lines as ["...", "..."]'
     elif cause.startswith("Unclosed array"):

@@ -289,6 +289,8 @@ class _Checker:
             raise ProductError(f"{cause}: write `*` to multiply, as in {{}}", expr.at, (name,))
         if isinstance(head, Name) and name in ("min", "max") and len(args) >= 2:
             return Call(name, tuple(self.expect(arg, SCALAR) for arg in args), at=expr.at), SCALAR
+        if name == "min" and args == (Name("f"),):
+            raise LineError("the minimum of the objective is `f_star`", expr.at)
         if name in FOLDS:
             raise LineError(f"write `{name}(... for i in range(N))`, {notation.RANGE}", expr.at)
         if not (found := signature(name)) or not isinstance(head, Name):
@@ -303,7 +305,7 @@ class _Checker:
             raise unknown_function(name, expr.at, self.values(), known, len(args))
         kinds, required, result = found
         self.refuse_foreign_use(name, expr, kinds)
-        if not required <= len(args) <= len(kinds):
+        if not required <= len(args) <= len(kinds) or (name in _FORMS and self.scope.is_vector(args[0])):
             raise LineError(f"`{name}` takes {', '.join(kinds[:required])}{_FORMS.get(name, '')}", expr.at)
         if name == "grad" and len(args) == 4 and args[3] != Name("Q"):
             raise LineError("a δ-subgradient may be relative to `Q` alone", args[3].at)
@@ -407,10 +409,11 @@ class _Checker:
             return table[name]
         scope = self.scope
         if name in scope.sequences:
-            other = ", or `x_star` for the minimiser" if name == "x" else ""
+            other = ", or `x_star` for the minimiser; what holds at every x needs a class" * (name == "x")
             raise LineError(f"`{name}` is a sequence: write `{name}[k]` or `{name}[0]`{other}", at)
         if name in scope.values or name == "N":
-            fix = f"; {notation.COORDINATES}" * (scope.values.get(name) == VECTOR)
+            fix = f": a sequence is declared as `{name}[k]`" * (name not in RESERVED)
+            fix += f"; {notation.COORDINATES}" * (scope.values.get(name) == VECTOR)
             raise LineError(f"`{name}` is not a sequence, so it takes no index{fix}", at)
         if name in scope.functions or name in scope.macros:
             other = ", or `f_star` for the minimum" if name == "f" else ""

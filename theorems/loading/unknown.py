@@ -49,6 +49,7 @@ _CALLS = {
     r"norm_?2|l2_?norm|norm_?sq\w*|sq_?norm": "write `norm(p)`, or `norm(p)^2` for its square",
     r"(proj|P|Pi)_\w+|proj[A-Z]|Pi|project(ion)?": "write `proj(Q, p)` for the projection of p on Q",
     r"P": f"write `proj(Q, p)` for a projection; {notation.RANDOMNESS}",
+    r"f_[ijkt]": "an online loss has its index in square brackets: `f[k](p)`",
     r"prox_\w+": "write `prox(h, step, p)`",
     r"lipschitz_grad(ient)?|grad(ient)?_lipschitz|L_?smooth": "write `smooth(f, L)`",
     r"compact|bounded": "for a set, assume `closed_convex(Q)` and `diameter(Q, D)`",

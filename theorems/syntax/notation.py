@@ -39,6 +39,7 @@ CLASSES = (
     "write a class as `convex(f)`, `strongly_convex(f, mu)`, `smooth(f, L)`, `lipschitz(f, G)` "
     "or `closed_convex(Q)`"
 )
+GIVEN = "the objective's minimiser `x_star` and minimum `f_star` are always there: leave this out"
 EVERY_STEP = "a definition stands for every k: drop the range, and give a first member a line of its own"
 
 # For a character that the language does not have.
@@ -61,6 +62,7 @@ CHARACTERS = {
     "¬": "write `not`",
     "∉": "write `not (p in Q)`",
     "!": "write `not` to negate; a factorial is prod(i for i in range(1, N + 1))",
+    ":": f"a loop is `for i in range(N)`, {RANGE}, and a condition is followed by `implies`",
     "#": "a comment goes outside the quotes",
     ";": "give each statement a string of its own",
     ".": "a line ends with no full stop, and a decimal has one point",
@@ -93,6 +95,8 @@ _PHRASES = (
     (r"(?<=[\])])(\[|_\w)|(?<=\w)\[[\w+\- ]{0,20}[,:]", COORDINATES),
     (r"[ᵀ⊤]|\.T\b|\^\{?\\top|\]\^\{?T\}? *[\w(]", TRANSPOSES),
     (r"^\s*for\b[^=]*:.*[^<>=!]=(?!=)|^[^<>]*[^<>=!]=[^=<>]*, *[kt] *(=|>=|≥|∈|in\b)", EVERY_STEP),
+    (r"\b[xXf](?=\^?[*∗] *(‖|∥|\|\|)($|\^|²| *[-+*/<>=≤≥)]))", "write `{0}_star`"),
+    (r"^\s*[xf]_star *(=|in|∈) *(arg ?)?min", GIVEN),
     (r"∀|\b(forall +\w|for (all|every|each|any)\b)", QUANTIFIERS),
     (
         r"\bis (a |an |[\w-]+[ -])?(convex|smooth|[Ll]ipschitz|closed|bounded|compact|differentiable)|"

@@ -50,8 +50,8 @@ def parse_definition(line: str) -> tuple[Expr, Expr]:
         parser = _Parser(line, defines=True)
         left = parser.expression(_BINDING["in"])
         check_size(left)
-        loop = "; it stands for every k, with no `for`" * (parser.next.kind == "for")
-        parser.expect("=", f"a definition has the form `name = ...` or `name[k+1] = ...`{loop}")
+        fix = "; for any subgradient, write `g[k] = grad(f, x[k])`" * (parser.next.kind == "in")
+        parser.expect("=", f"a definition has the form `name = ...` or `name[k+1] = ...`{fix}")
         return left, parser.last()
 
 
