@@ -16,6 +16,7 @@ class ConicAnswer:
     said: str  # the solver's own words
     primal: Any = None
     dual: Any = None
+    ran_out: bool = False  # of iterations; Clarabel may still call its last iterate almost solved
 
 
 def minimise(
@@ -39,4 +40,6 @@ def minimise(
         return ConicAnswer("failed", f"{type(error).__name__}: {error}")
     said = str(found.status)
     status = _STATUSES.get(said.removeprefix("Almost"), "failed")
-    return ConicAnswer(status, said, np.array(found.x), np.array(found.z))
+    return ConicAnswer(
+        status, said, np.array(found.x), np.array(found.z), found.iterations >= settings.max_iter
+    )

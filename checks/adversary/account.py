@@ -3,18 +3,20 @@
 from collections.abc import Iterator, Mapping
 
 from boundcheck.checks.adversary.cases import Case
-from boundcheck.checks.adversary.solve import VIOLATED
+from boundcheck.checks.adversary.settle import SETTLED
+from boundcheck.checks.adversary.solution import VIOLATED, Solution
 from boundcheck.checks.result import FROZEN, PROGRAM, Sample, Search
 
 _EXACT = "exact"
-_NOISY = 1e-4  # relative error of a ratio that is not reported
 
 Cases = Mapping[int, list[Case]]  # by horizon
 
 
-def _is_noisy(case: Case) -> bool:
+def _accurate_ratio(case: Case) -> Solution | None:
     solution = case.outcome.solution
-    return solution is not None and solution.is_ratio and not solution.noise < _NOISY
+    if solution is None or case.outcome.status != "solved" or solution.ran_out:
+        return None
+    return solution if solution.is_ratio and solution.relative_error < SETTLED else None
 
 
 def samples(by_horizon: Cases, refuted: bool) -> Iterator[Sample]:
@@ -22,8 +24,7 @@ def samples(by_horizon: Cases, refuted: bool) -> Iterator[Sample]:
     for horizon, cases in sorted(by_horizon.items()):
         found = []
         for case in cases:
-            solution = case.outcome.solution
-            if solution and solution.is_ratio and not _is_noisy(case) and solution.sides[1] > 0:
+            if (solution := _accurate_ratio(case)) and solution.sides[1] > 0:
                 small, large = solution.sides
                 if solution.excess <= VIOLATED:
                     small = min(small, large)
@@ -36,31 +37,35 @@ def samples(by_horizon: Cases, refuted: bool) -> Iterator[Sample]:
             yield max(found, key=lambda sample: sample.ratio)
 
 
-def _coverage(cases: list[Case], unsettled: bool) -> list[str]:
+def _coverage(cases: list[Case], unrounded: bool) -> list[str]:
     solved = [case for case in cases if case.outcome.solution]
     restrictions = dict.fromkeys(words for case in cases for words in case.restrictions)
     notes = [f"only among {words}" for words in restrictions]
-    if not any(case.is_whole for case in solved):
+    covered = [case.setting for case in cases if case.is_whole]
+    if any(case.setting not in covered for case in solved if case.outcome.status != "failed"):
         notes.append("some alternatives of the claim")
     if any(case.is_frozen for case in cases):
         notes.append("a local search")
-    if unsettled:
+    if any(case.may_tie for case in cases):
+        notes.append("it cannot tell whether the sides of a strict claim are ever equal")
+    if unrounded:
         notes.append("an apparent violation could not be rounded to a witness")
-    noisy = sum(map(_is_noisy, solved))
-    if not notes and noisy <= len(solved) / 2:
+    rough = sum(not case.is_settled and not case.is_frozen for case in solved)
+    failed = sum(case.outcome.status == "failed" and not case.outcome.solution for case in cases)
+    if not (notes or rough or failed):
         notes.append(_EXACT)
     notes.append(f"{len(solved)} setting{'s' * (len(solved) > 1)} of N and the parameters")
-    if noisy:
-        notes.append(f"at {noisy} of them the sides are too small for the solver's accuracy")
-    if failed := sum(case.outcome.status == "failed" for case in cases):
+    if rough:
+        notes.append(f"at {rough} of them the worst case was not found to the solver's accuracy")
+    if failed:
         notes.append(f"{failed} more failed")
     if any(case.outcome.status == "unbounded" for case in cases):
         notes.append("unbounded")
     return notes
 
 
-def searches(by_horizon: Cases, obstacle: str, unsettled: bool) -> list[Search]:
-    """`obstacle` is why the search stopped early, if it did. If `unsettled`, a violation gave no witness."""
+def searches(by_horizon: Cases, obstacle: str, unrounded: bool) -> list[Search]:
+    """`obstacle` is why the search stopped early, if it did. If `unrounded`, a violation gave no witness."""
     cases = [case for some in by_horizon.values() for case in some]
     solved = [n for n, some in by_horizon.items() if any(case.outcome.solution for case in some)]
     if not solved:
@@ -70,7 +75,7 @@ def searches(by_horizon: Cases, obstacle: str, unsettled: bool) -> list[Search]:
             Search(PROGRAM, False, note=note),
             Search(FROZEN, False, note="it needs the worst-case program"),
         ]
-    notes = _coverage(cases, unsettled)
+    notes = _coverage(cases, unrounded)
     note = "; ".join(filter(None, [*notes, obstacle]))
     if any(case.is_frozen for case in cases):
         cause = "the spec is not linear in inner products and values"

@@ -8,7 +8,8 @@ from boundcheck.checks.adversary.model.forms import Site
 from boundcheck.checks.adversary.model.plan import InfeasibleError, Plan
 from boundcheck.checks.adversary.model.program import Program
 from boundcheck.checks.adversary.sdp.rows import Array, Unknowns
-from boundcheck.checks.adversary.solve import Freedom, Outcome, Solution, Solver
+from boundcheck.checks.adversary.solution import Outcome, Solution
+from boundcheck.checks.adversary.solve import BOXES, Freedom, Solver
 
 _KNOTS = 5  # a site with more values than this moves them along a broken line
 _NUDGE = 1e-5
@@ -16,7 +17,6 @@ _NOISE = 1e-7
 _SETTLING = 6  # rounds
 _FINEST = 2e-3  # the smallest relative move worth trying
 _ENOUGH = 0.01  # a violation that is easy to round
-_BOX = 1e2
 
 
 def values_of(program: Program) -> Array:
@@ -122,8 +122,9 @@ def climb(solver: Solver, start: Outcome, until: float) -> Outcome:
     while (solution := best.solution) and radius > _FINEST and solver.work < until and best.excess < _ENOUGH:
         program = solution.program
         tangent = slopes(solver, program, solution.unknowns) if tangent is None else tangent
-        size = None if solution.is_ratio else _BOX
-        hoped = solver.maximise(program, solution.units, size, freedom=Freedom(tangent, radius))
+        size = None if solution.is_ratio else BOXES[0]
+        freedom = Freedom(tangent, radius)
+        hoped = solver.maximise(program, solution.units, size, ratio=solution.is_ratio, freedom=freedom)
         if hoped.solution and hoped.excess - best.excess < 1e-5:
             break
         found = solver.solve(moved(program, hoped.solution.moves)) if hoped.solution else hoped

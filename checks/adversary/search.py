@@ -13,7 +13,8 @@ from boundcheck.checks.adversary.model.plan import NotApplicableError, Params, P
 from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.rounding import rounding
 from boundcheck.checks.adversary.sdp.solvers import Size
-from boundcheck.checks.adversary.solve import VIOLATED, Solution, Solver, is_constant
+from boundcheck.checks.adversary.solution import VIOLATED, Solution
+from boundcheck.checks.adversary.solve import Solver
 from boundcheck.checks.parameters.exact_values import draw_parameters
 from boundcheck.checks.result import FROZEN, PROGRAM, Findings, Search, Violation, Witness
 from boundcheck.theorems.spec import Spec
@@ -37,7 +38,7 @@ class Effort:
     size: Size
     first: float  # work allowed at the first horizon
     each: float  # work allowed at each later horizon
-    ends: float  # work allowed for parameters at the ends of their ranges, which are tried at two horizons
+    ends: float  # work allowed for parameters at the ends of their ranges, which are tried early and late
     roundings: int  # how many violations may fail to round before most are passed over
     frozen_sets: int  # past this horizon, a search of frozen values takes sets to be the whole space
 
@@ -97,6 +98,11 @@ def _is_clear(solution: Solution, has_room: bool) -> bool:
     return has_room or (gross and not trace.closure and not trace.restrictions)
 
 
+def _is_a_lead(solution: Solution) -> bool:
+    """A difference of zero is often that of a run which stands still, and says nothing of the parameters."""
+    return solution.is_ratio or abs(solution.small - solution.large) > 10 * solution.error
+
+
 class _Hunt:
     """Goes up a ladder of horizons, and at each tries parameters until its share of the work is spent.
 
@@ -127,7 +133,8 @@ class _Hunt:
             try:
                 self._explore(horizon, self.effort.each if self.cases else self.effort.first)
                 dear = self.cost > self.effort.ends / 2
-                if horizon == ladder[0] or (affordable and (dear or horizon == ladder[-1])):
+                is_first = horizon == ladder[0] or (horizon == ladder[1] and not self.leads)
+                if is_first or (affordable and (dear or horizon == ladder[-1])):
                     self._follow(self._ends(), self.solver.work + self.effort.ends, hasty=True)
                 affordable &= not dear and not self.is_frozen
             except NotApplicableError as error:
@@ -136,25 +143,28 @@ class _Hunt:
             if self.found:
                 return self._shorten(below, horizon)
             below = horizon
-            self.leads += [self.best.plan] if self.best else []
+            self.leads += [self.best.plan] if self.best and _is_a_lead(self.best) else []
 
     def _explore(self, horizon: int, work: float) -> None:
-        """Half the work goes on fresh parameters, and the rest on moving the worst of them."""
+        """Half the work goes on fresh parameters, and the rest on moving the worst, if it is a lead."""
         start, distinct, self.best = self.solver.work, self.solver.distinct, None
         for count, plan in enumerate(self._starts(horizon)):
             if not self.cases and horizon > continuation.SHORT and continuation.is_frozen(self.solver, plan):
                 plan = continuation.rehearsed(self.solver, plan, self.effort.ends)
                 self.is_frozen, start = True, self.solver.work
             self._try(plan, start + work / 2 if count else start + work)
-            if self.best and len(self.cases) == 1 and not is_constant(self.best.program.sides.total(0, 1)):
+            if self.best and len(self.cases) == 1 and self.best.program.varying[1]:
                 self._try(plan, start + work / 2, ratio=False)  # a ratio misses a bound that is negative
             if not count:
                 distinct, self.cost = self.solver.distinct, self.solver.work - start
             if distinct == self.solver.distinct and self._solved(horizon) >= _ALIKE:
                 return
-            if self.found or (self.solver.work > start + work / 2 and (self.best or count > 2)):
+            # With no lead, only other parameters can show anything, so a few are tried while they are cheap.
+            enough = self.best and (_is_a_lead(self.best) or self.cost > 2 * work)
+            if self.found or (self.solver.work > start + work / 2 and (enough or count > 2)):
                 break
-        self._follow(self._moves(), start + work)
+        if self.best and _is_a_lead(self.best):
+            self._follow(self._moves(), start + work)
 
     def _follow(self, plans: Iterator[Plan], until: float, hasty: bool = False) -> None:
         """Try each until the work is spent. If `hasty`, solve only the alternative that a plan names."""
@@ -204,7 +214,8 @@ class _Hunt:
             if self.best and not all(case.is_whole for case in self.cases[self.best.plan.horizon]):
                 yield replace(self.best.plan, choices=choices, frozen={})
         # Frozen values do not survive a large change in the constants of the problem.
-        others = [] if self.is_frozen else [name for name in self.spec.params if name not in self.steps]
+        is_tuned = self.is_frozen and self.best and _is_a_lead(self.best)
+        others = [] if is_tuned else [name for name in self.spec.params if name not in self.steps]
         for outward in (True, False):
             for name in self.steps + others:
                 if self.best:
@@ -226,15 +237,17 @@ class _Hunt:
         solution = case.outcome.solution
         if solution is None:
             return
-        if ratio and (self.best is None or solution.excess > self.best.excess + _TOLERANCE):
+        is_sound = solution.excess <= VIOLATED or self._round(solution) or solution.is_ratio
+        if ratio and (self.best is None or (is_sound and solution.excess > self.best.excess + _TOLERANCE)):
             self.best = solution
-        if solution.excess > VIOLATED:
-            self._round(solution)
 
-    def _round(self, solution: Solution) -> None:
-        """Try for a witness. Once several have failed, only the first violation at a horizon is tried."""
+    def _round(self, solution: Solution) -> bool:
+        """Try for a witness, and say whether the violation is more than an effect of the solver's tolerance.
+
+        Once several have failed, only the first violation at a horizon is tried.
+        """
         if self.failures >= self.effort.roundings and len(self.cases[solution.plan.horizon]) > 1:
-            return
+            return False
         rounded, trace = rounding.witness(self.solver, solution), solution.program.trace
         self.found = rounded.found or self.found
         self.failures += rounded.found is None
@@ -244,6 +257,7 @@ class _Hunt:
                 f"at N = {trace.horizon} the worst-case program breaks the claim ({small:.6g} > {large:.6g}),"
                 " but its solution could not be rounded to an exact witness"
             )
+        return rounded.has_room or rounded.found is not None
 
     def _shorten(self, below: int, horizon: int) -> None:
         """Bisect for the first horizon at which these parameters break the claim."""
@@ -263,9 +277,9 @@ def adversary(spec: Spec, *, seed: int, effort: str, earlier: Mapping[str, Findi
         )
     hunt = _Hunt(spec, seed, EFFORTS[effort])
     hunt.run()
-    unsettled = bool(hunt.failures and not hunt.found)
+    unrounded = bool(hunt.failures and not hunt.found)
     findings = Findings(
-        searches(hunt.cases, hunt.obstacle, unsettled), samples=list(samples(hunt.cases, bool(hunt.found)))
+        searches(hunt.cases, hunt.obstacle, unrounded), samples=list(samples(hunt.cases, bool(hunt.found)))
     )
     if hunt.found:
         return replace(findings, witness=hunt.found[0], violations=[hunt.found[1]])

@@ -7,25 +7,24 @@ import numpy as np
 from boundcheck.checks.adversary.model.forms import Variable
 from boundcheck.checks.adversary.model.plan import InfeasibleError, Plan, TooLargeError
 from boundcheck.checks.adversary.model.program import Program, assemble
-from boundcheck.checks.adversary.model.scaling import balanced, fitted
+from boundcheck.checks.adversary.model.scaling import balanced
 from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.sdp import solvers
 from boundcheck.checks.adversary.sdp.problem import Answer, Problem
 from boundcheck.checks.adversary.sdp.rows import Array, Rows, Units, Unknowns, stacked
 from boundcheck.checks.adversary.sdp.solvers import Size
+from boundcheck.checks.adversary.solution import Outcome, Solution
 from boundcheck.theorems.evaluate import UndefinedError
 from boundcheck.theorems.spec import Spec
 
-VIOLATED = 1e-7  # an excess that is worth rounding
-_ACCURATE = 1e-6  # relative error of a ratio, past which a solve is worth repeating
-_FLOOR = 1e-11  # no solve is trusted beyond this, in the units of the program
-_BOXES = (1e2, 1e4)  # bounds on the unknowns, where the program has none of its own
-_VAST = 1e6
-_SAME = 1e-12  # rows that differ by less differ by rounding
-_CAUSES = {
+BOXES = (1e2, 1e4)  # bounds on the unknowns, where the program has none of its own
+VAST = 1e6  # a solution this large in its units may be only the way to infinity
+CAUSES = {
     "infeasible": "no run meets the assumptions",
     "unbounded": "the assumptions do not bound the claim",
 }
+_FLOOR = 1e-11  # no solve is trusted beyond this, in the units of the program
+_SAME = 1e-12  # rows that differ by less differ by rounding
 
 
 @dataclass(frozen=True)
@@ -34,53 +33,6 @@ class Freedom:
 
     slopes: Array  # of the rows, then the equations, then the sides
     radius: float
-
-
-@dataclass(frozen=True)
-class Solution:
-    """`small` and `large` are the goal's forms at `unknowns`; `error` is an estimate of that in `small`."""
-
-    program: Program
-    units: Units
-    unknowns: Unknowns
-    small: float
-    large: float
-    error: float
-    is_ratio: bool
-    moves: Array  # the values of the unknowns of a Freedom
-
-    @property
-    def plan(self) -> Plan:
-        return self.program.trace.plan
-
-    @property
-    def noise(self) -> float:
-        return self.error / max(abs(self.small), abs(self.large), self.error)
-
-    @property
-    def excess(self) -> float:
-        """By how much the claim fails beyond all doubt of accuracy, relative to its sides."""
-        return (self.small - self.large) / max(abs(self.small), abs(self.large), self.error) - 10 * self.noise
-
-    @property
-    def sides(self) -> tuple[float, float]:
-        """The side that the claim calls smaller, and the other, as the spec writes them."""
-        power = self.program.goal.power
-        if power == 1:
-            return self.small, self.large
-        return max(self.small, 0.0) ** power, max(self.large, 0.0) ** power
-
-
-@dataclass(frozen=True)
-class Outcome:
-    status: str  # solved, infeasible, unbounded or failed
-    trace: Trace
-    message: str = ""
-    solution: Solution | None = None  # of an unbounded program, the worst within a box
-
-    @property
-    def excess(self) -> float:
-        return self.solution.excess if self.solution else -np.inf
 
 
 def scaled(program: Program, units: Units, freedom: Freedom | None) -> tuple[Problem, Rows]:
@@ -122,28 +74,61 @@ def box(problem: Problem, size: float) -> Rows:
     return stacked([_within(np.eye(problem.width)[1:] / size, order), lengths])
 
 
-def is_constant(side: Rows) -> bool:
-    return not (len(side.owner) or side.linear[:, 1:].any())
-
-
 def has_ratio(program: Program) -> bool:
-    """Not if the larger side cannot be positive, or if adding a constant to a function changes both."""
-    large = program.sides.total(0, 1)
+    """Not if a side cannot be positive, or if adding a constant to a function changes both."""
+    linear = program.sides.linear
     symbols = [program.trace.symbols[number] for number in program.scalars]
     levels = [isinstance(symbol, Variable) and symbol.group.startswith("level") for symbol in symbols]
-    if not program.goal.is_bound or large.linear[0, levels].any():
+    if not program.goal.is_bound or linear[1, levels].any():
         return False
-    return not is_constant(large) or bool(large.linear[0, 0] > 0)
+    return all(varies or constant > 0 for varies, constant in zip(program.varying, linear[:, 0], strict=True))
 
 
-def _with_fixed(problem: Problem, large: Rows, sides: Rows) -> Problem:
-    """The conditions are a cone in which the constant is an unknown, so the larger side can be fixed."""
+def _with_fixed(problem: Problem, large: Rows) -> Problem:
+    """The conditions are a cone in which the constant is an unknown, so the larger side can be fixed.
+
+    The constant then becomes the last scalar, unless nothing mentions it.
+    """
     others = np.arange(len(problem.equations)) < len(problem.equations) - 1
     one, equations = problem.equations.only(~others), problem.equations.only(others)
-    if any(part.linear[:, 0].any() for part in (problem.rows, equations, sides)):
-        return replace(problem.with_rows(one), equations=stacked([equations, large.normalised()]))
-    equations = stacked([problem.equations, large.normalised()])
-    return replace(problem, equations=equations, targets=np.append(problem.targets, 1.0))
+    objective, rows, large = problem.objective, problem.rows, large.normalised()
+    if any(part.linear[:, 0].any() for part in (objective, rows, equations, large)):
+        problem = problem.with_rows(one)
+        one = one.widened(np.zeros((1, 1)))
+        objective, rows, equations, large = (
+            replace(part, linear=part.linear * (np.arange(problem.width) > 0)).widened(part.linear[:, :1])
+            for part in (objective, problem.rows, equations, large)
+        )
+    targets = np.append(np.zeros(len(equations)), [1.0, 1.0])
+    return Problem(objective, rows, problem.likely, stacked([equations, one, large]), targets)
+
+
+def _posed(
+    program: Program, units: Units, ratio: bool, freedom: Freedom | None
+) -> tuple[Problem, Rows, float]:
+    """The problem, the two sides in its units, and the unit of its objective."""
+    problem, sides = scaled(program, units, freedom)
+    objective = sides.total(1, 0 if ratio else -1)
+    if not ratio:
+        objective.linear[0, 0] = 0
+    problem = replace(problem, objective=objective.normalised())
+    if ratio and (program.varying[1] or sides.linear[1, 1:].any()):
+        problem = _with_fixed(problem, sides.total(0, 1))
+    return problem, sides, float(objective.sizes[0]) or 1.0
+
+
+def _rounding(program: Program, units: Units, gram: Array, weights: Array) -> float:
+    """How far cancellation in the rows moves the objective, at the prices that their multipliers give."""
+    sizes = program.rows.in_units(units).sizes
+    moved = program.rows.rounding(units, gram)[sizes > 0] / sizes[sizes > 0]
+    return float(np.abs(weights[: len(moved)]) @ moved)
+
+
+def _in_order(unknowns: Unknowns, width: int) -> Unknowns:
+    """Puts the constant back in front, if `_with_fixed` moved it."""
+    if len(unknowns.scalars) == width:
+        return unknowns
+    return replace(unknowns, scalars=np.append(unknowns.scalars[-1], unknowns.scalars[1:-1]))
 
 
 @dataclass
@@ -196,78 +181,77 @@ class Solver:
         units: Units,
         size: float | None,
         *,
+        ratio: bool,
         careful: bool = False,
         freedom: Freedom | None = None,
     ) -> Outcome:
-        """The ratio; with a `size`, the difference within a box."""
-        problem, sides = scaled(program, units, freedom)
+        """The ratio of the sides or their difference, within a box if there is a `size`."""
+        problem, sides, unit = _posed(program, units, ratio, freedom)
+        count = len(problem.rows)
         if size:
             problem = problem.with_rows(box(problem, size))
-        elif not is_constant(large := sides.total(0, 1)):
-            problem = _with_fixed(problem, large, sides)
-        objective = sides.total(1, -1 if size else 0)
-        if size:
-            objective.linear[0, 0] = 0
-        unit = float(objective.sizes[0]) or 1.0
-        answer = self.run(replace(problem, objective=objective.normalised()), careful)
-        if answer.unknowns is None:
-            return Outcome(
-                answer.status, program.trace, _CAUSES.get(answer.status, f"the solver said {answer.solver}")
-            )
-        constant = max(float(answer.unknowns.scalars[0]), 1e-12)
-        unknowns = Unknowns(answer.unknowns.scalars / constant, answer.unknowns.gram / constant)
-        unknowns.scalars[0] = 1
-        small, large_value = sides.at(unknowns).tolist()
-        error = (answer.error / constant + _FLOOR * _extent(unknowns)) * unit
-        moves = unknowns.scalars[len(units.scalars) :] * (freedom.radius if freedom else 0)
+        answer = self.run(problem, careful)
+        if answer.unknowns is None or answer.weights is None:
+            message = CAUSES.get(answer.status, f"the solver said {answer.solver}")
+            return Outcome(answer.status, program.trace, message, program=program)
+        found = _in_order(answer.unknowns, sides.linear.shape[1])
+        unknowns = found.with_unit_constant()
+        small, large = sides.at(unknowns).tolist()
+        unit /= max(float(found.scalars[0]), 1e-12)
+        rounding = 0.0
+        if units.follow_a_run:
+            of_small, of_large = program.sides.rounding(units, unknowns.gram).tolist()
+            rounding = of_small + of_large * (abs(small / large) if ratio and large else 1)
+            rounding += _rounding(program, units, found.gram, answer.weights) * unit
         solution = Solution(
-            program, units, units.outward(unknowns), small, large_value, error, not size, moves
+            program,
+            units,
+            found,
+            small,
+            large,
+            error=(answer.error + _FLOOR * found.extent) * unit + rounding,
+            rounding=rounding,
+            is_ratio=ratio,
+            moves=unknowns.scalars[len(units.scalars) :] * (freedom.radius if freedom else 0),
+            pressure=float(answer.weights[count : len(problem.rows)].sum()) * unit,
+            ran_out=answer.ran_out,
         )
-        return Outcome("solved", program.trace, solution=solution)
+        return Outcome("solved", program.trace, solution=solution, program=program)
 
-    def _boxed(self, program: Program, units: Units, careful: bool) -> Outcome:
-        """The difference of the sides; it is unbounded if it keeps growing with the box."""
-        first = self.maximise(program, units, _BOXES[0], careful=careful)
-        near = first.solution
-        if near and (not careful or _extent(units.inward(near.unknowns)) < 0.99 * _BOXES[0]):
-            return first
-        second = self.maximise(program, units, _BOXES[1], careful=careful)
-        if not near:
-            return second
-        gap, far = near.small - near.large, second.solution
-        if far and far.small - far.large > gap + abs(gap) / 2 + 100 * (far.error + near.error):
-            found = first if near.excess > 0 else second
-            return replace(found, status="unbounded", message=_CAUSES["unbounded"])
-        return first
+    def near(self, solution: Solution, loss: float, size: float, *, longest: bool) -> Unknowns | None:
+        """The shortest or the longest vectors that come within `loss` of a solution's value, in its units."""
+        problem, sides, unit = _posed(solution.program, solution.units, solution.is_ratio, None)
+        order, close = problem.rows.order, problem.objective.times(np.ones(1))
+        close.linear[0, 0] -= (solution.value - loss) * max(solution.found.scalars[0], 1e-12) / unit
+        each = np.eye(order)
+        limits = Rows(np.eye(1, problem.width).repeat(order, 0), np.arange(order), each / -size, each)
+        scalars = _within(np.eye(problem.width)[1:] / (size * order), order)
+        lengths = Rows(0 * close.linear, np.zeros(order, np.intp), each if longest else -each, each)
+        problem = problem.with_rows(stacked([close.normalised(), limits, scalars]))
+        found = self.run(replace(problem, objective=lengths.times(np.full(1, 1 / order)))).unknowns
+        return found and _in_order(found, sides.linear.shape[1])
 
-    def solve(self, plan: Plan, *, retry: bool = False, ratio: bool = True) -> Outcome:
-        """With `retry`, a doubtful answer is checked by further solves. Raises NotApplicableError."""
+    def solve(self, plan: Plan, *, ratio: bool = True) -> Outcome:
+        """A first answer, which `settle` checks. Raises NotApplicableError.
+
+        Where the ratio has no maximum in sight, it is the largest difference within a box.
+        """
         trace = Trace(self.spec, plan, self.size.atoms)
         try:
             program = self._assembled(trace)
         except InfeasibleError as error:
-            return Outcome("infeasible", trace, str(error))
+            return Outcome("infeasible", trace, str(error), settled=True)
         except ArithmeticError as error:
             return Outcome("failed", trace, f"the run is not defined: {error}")
         units = balanced(program)
-        if not (ratio and has_ratio(program)):
-            return self._boxed(program, units, retry)
-        found = self.maximise(program, units, None)
-        if retry and (found.status == "failed" or (found.solution and found.solution.noise > _ACCURATE)):
-            better = fitted(program, units, found.solution.unknowns) if found.solution else units
-            again = self.maximise(program, better, None, careful=True)
-            if not found.solution or (again.solution and again.solution.noise < found.solution.noise):
-                found = again
-        if found.solution:
-            if found.excess < 0.5 or _extent(units.inward(found.solution.unknowns)) < _VAST:
+        if ratio and has_ratio(program):
+            found = self.maximise(program, units, None, ratio=True)
+            if found.solution:
+                if found.excess < 0.5 or found.solution.found.with_unit_constant().extent < VAST:
+                    return found
+            elif found.status == "infeasible" and not program.varying[1]:
                 return found
-        elif found.status == "infeasible" and is_constant(program.sides.total(0, 1)):
-            return found
-        boxed = self._boxed(program, units, retry)
-        if found.status == "unbounded" and boxed.status == "solved":
-            return replace(boxed, status="unbounded", message="the ratio of the sides has no bound")
-        return found if found.solution and boxed.status != "unbounded" else boxed
-
-
-def _extent(unknowns: Unknowns) -> float:
-    return float(max(np.abs(unknowns.scalars).max(), np.abs(unknowns.gram).max()))
+        for size in BOXES:
+            if (boxed := self.maximise(program, units, size, ratio=False)).solution:
+                break
+        return boxed

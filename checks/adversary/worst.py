@@ -13,7 +13,8 @@ from boundcheck.checks.adversary.cases import Case, examine
 from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError, Plan, TooLargeError
 from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.sdp.solvers import Size
-from boundcheck.checks.adversary.solve import Solution, Solver, is_constant
+from boundcheck.checks.adversary.solution import Solution
+from boundcheck.checks.adversary.solve import Solver
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import suggestion
 from boundcheck.theorems.spec import Spec
@@ -49,7 +50,7 @@ def worst_case(spec: Spec, values: Mapping[str, Any]) -> WorstCase:
     except ArithmeticError as error:
         raise ValueError(f"the assumptions are not defined at these values: {error}") from None
     try:
-        case = examine(Solver(spec, _SIZE), plan, _WORK, random.Random(0), retry=True)
+        case = examine(Solver(spec, _SIZE), plan, _WORK, random.Random(0), careful=True)
     except TooLargeError as error:
         return WorstCase("failed", message=str(error))
     except NotApplicableError as error:
@@ -66,25 +67,36 @@ def _limits(case: Case) -> list[str]:
         notes.append("the program is not linear in the run, so this comes from a local search")
     if not case.is_whole and case.outcome.status != "failed":
         notes.append("not every alternative of the claim was solved")
+    elif case.outcome.settled and not case.is_settled:
+        notes.append("not every alternative of the claim was solved accurately")
+    if case.may_tie:
+        notes.append("the claim is strict, and its sides may be equal")
     return notes
 
 
 def _solved(solution: Solution, exact: bool, notes: list[str]) -> WorstCase:
-    (small, large), sides = solution.sides, solution.program.sides
-    if not solution.is_ratio:
-        notes = [
-            f"the largest difference of the sides is {small - large:.3g} ± {solution.error:.0e}",
-            *notes,
-        ]
-    elif solution.noise > _USELESS:
-        return WorstCase("failed", message="the sides are too small beside the run for the solver's accuracy")
-    elif solution.noise > _ROUGH:
-        notes = [f"the relative error is about {solution.noise:.0e}", *notes]
-    small_is_fixed, large_is_fixed = is_constant(sides.total(1, 0)), is_constant(sides.total(0, 1))
-    if solution.is_ratio and not small_is_fixed and not large_is_fixed:
+    (small, large), (small_varies, large_varies) = solution.sides, solution.program.varying
+    error = solution.relative_error
+    if error > _USELESS:
+        if solution.pressure > solution.error:
+            return WorstCase("failed", message="the worst case lies past the largest run that was solved for")
+        if large_varies and (not small_varies if solution.is_ratio else small_varies):
+            return WorstCase("failed", message="the sides are too small for the solver's accuracy")
+        # What is left of the side that varies is noise.
+        reach = (abs(solution.value) + 10 * solution.error) ** solution.program.goal.power
+        constants = solution.program.sides.linear[:, 0].tolist()
+        if small_varies:
+            small = 0.0 if solution.is_ratio else constants[0]
+        else:
+            large = constants[1]
+        notes = [f"too small for the solver's accuracy: the worst case is within {reach:.0e} of this", *notes]
+    elif error > _ROUGH:
+        notes = [f"the relative error is about {error:.0e}", *notes]
+    if not solution.is_ratio and small_varies and large_varies:
+        notes = [f"the largest difference of the sides is {small - large:.3g} ± {solution.error:.0e}", *notes]
+    elif small_varies and large_varies:
         notes = ["both sides depend on the run, so only their ratio is the worst", *notes]
-    from_below = small_is_fixed and not large_is_fixed
-    worst, bound = (large, small) if from_below else (small, large)
+    worst, bound = (large, small) if large_varies and not small_varies else (small, large)
     ratio = small / large if solution.is_ratio and large > 0 else None
     return WorstCase("solved", worst, bound, ratio, exact, "; ".join(notes))
 

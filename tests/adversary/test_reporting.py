@@ -8,7 +8,7 @@ import sys
 import clarabel
 import pytest
 from adversary.settings import BEST, DESCENT, LAST, LIPSCHITZ, SMOOTH, START, TUNED
-from textbook import spec_of, tight
+from textbook import spec_of, statement, tight
 
 from boundcheck import worst_case
 from boundcheck.checks.adversary.rounding import rounding
@@ -82,15 +82,17 @@ def test_a_panic_in_the_solver_is_a_failure(monkeypatch):
     assert "index out of bounds" in found.message
 
 
-def test_a_time_limit_that_rings_inside_the_solver_is_not_swallowed(monkeypatch):
-    class Overtime(BaseException):
-        pass
+class Overtime(BaseException):
+    pass
 
+
+@pytest.mark.parametrize("signal", [Overtime, KeyboardInterrupt])
+def test_a_time_limit_or_ctrl_c_inside_the_solver_is_not_swallowed(monkeypatch, signal):
     def ring(*_):
-        raise Overtime
+        raise signal
 
     monkeypatch.setattr(clarabel, "DefaultSolver", ring)
-    with pytest.raises(Overtime):
+    with pytest.raises(signal):
         worst_case(tight("tuned-step"), N=3, G=1, R=1)
 
 
@@ -101,16 +103,62 @@ def test_a_violation_that_cannot_be_rounded_neither_refutes_nor_passes(monkeypat
     assert "could not be rounded" in result.message
 
 
-def test_a_rate_past_the_solvers_digits_is_not_called_exact():
-    spec = spec_of(
-        {"params": "L > 0", "assume": ["strongly_convex(f, L / 2)", "smooth(f, L)"], "method": DESCENT},
-        claim="norm(x[N] - x_star)^2 <= 0.25^N * norm(x[0] - x_star)^2",
-        horizon="N == 20",
+def contraction(mu, horizon):
+    return spec_of(
+        {"params": "L > 0", "assume": [f"strongly_convex(f, {mu} * L)", "smooth(f, L)"], "method": DESCENT},
+        claim=f"norm(x[N] - x_star)^2 <= (1 - {mu})^(2 * N) * norm(x[0] - x_star)^2",
+        horizon=f"N == {horizon}",
     )
-    assert worst_case(spec, L=1).status == "failed"
-    note = searches(spec)["worst-case program"].note
-    assert "accuracy" in note
-    assert "exact" not in note
+
+
+def test_a_fast_rate_is_found_to_be_tight():
+    findings = adversary(contraction(0.8, 10), seed=0, effort="quick", earlier={})
+    assert findings.searches[0].exact
+    assert [sample.ratio for sample in findings.samples] == pytest.approx([1], rel=1e-4)
+
+
+def test_a_rate_past_the_digits_of_floating_point_is_not_called_exact():
+    spec = contraction(0.99, 12)
+    found = worst_case(spec, L=1)
+    assert not found.exact
+    assert "accuracy" in found.message
+    findings = adversary(spec, seed=0, effort="quick", earlier={})
+    assert (findings.samples, findings.doubt, findings.searches[0].exact) == ([], "", False)
+    assert "accuracy" in findings.searches[0].note
+
+
+@pytest.mark.parametrize(
+    ("claim", "exact"),
+    [
+        ("norm(x[N] - x_star) < norm(x[0] - x_star)", False),  # equal where x[0] is x_star
+        ("norm(x[N] - x_star) < R / 2^N", False),  # equal on the flattest quadratic
+        ("-norm(x[N] - x_star) > -R / 2^N", False),
+        ("norm(x[N] - x_star) <= R / 2^N", True),
+        ("norm(x[N] - x_star) < R", True),
+    ],
+)
+def test_a_strict_claim_that_may_fail_by_equality_is_not_searched_exactly(claim, exact):
+    assume = ["strongly_convex(f, L / 2)", "smooth(f, L)", START]
+    search = searches(spec_of(SMOOTH, assume=assume, method=DESCENT, claim=claim, horizon="N <= 3"))
+    assert search["worst-case program"].exact == exact
+    assert ("strict" in search["worst-case program"].note) != exact
+
+
+def test_two_runs_that_keep_their_distance_leave_a_strict_claim_to_other_searches():
+    assert not searches(statement("two-starts", "false"))["worst-case program"].exact
+
+
+def test_a_search_that_leaves_out_some_steps_of_a_claim_is_not_exact():
+    spec = spec_of(SMOOTH, method=DESCENT, claim="f(x[k]) - f_star <= L * R^2", horizon="N == 10")
+    search = searches(spec)["worst-case program"]
+    assert not search.exact
+    assert "some alternatives" in search.note
+
+
+def test_a_horizon_at_which_every_vector_cancels_does_not_end_the_search():
+    jensen = statement("weights-that-sum-to-one")
+    assert worst_case(jensen, N=1, w=1).status == "solved"
+    assert searches(jensen)["worst-case program"].horizon == 10
 
 
 def test_a_program_that_is_too_large_is_refused():

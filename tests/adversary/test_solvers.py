@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pytest
 
-from boundcheck.checks.adversary.sdp.problem import Problem
-from boundcheck.checks.adversary.sdp.rows import Rows, stacked
+from boundcheck.checks.adversary.sdp.problem import Problem, solved
+from boundcheck.checks.adversary.sdp.rows import Rows, Unknowns, stacked
 from boundcheck.checks.adversary.sdp.solvers import METHODS, Size
 from boundcheck.checks.adversary.solve import Solver
 
@@ -51,6 +51,13 @@ def test_a_program_with_no_optimum_gets_no_solution(sign, status):
     problem = problem_of(np.eye(3), [row(-1, sign * np.eye(3))])
     assert SOLVERS["Clarabel"](problem).status == status
     assert SOLVERS["interior point"](problem).unknowns is None
+
+
+def test_multipliers_that_bound_nothing_do_not_make_an_answer_accurate():
+    """With no gap, the point (0, 1) has the value 2, and the optimum is 3."""
+    problem = problem_of(np.diag([3.0, 2]), [row(1, -np.eye(2))])
+    point = Unknowns(np.ones(1), np.diag([0.0, 1]))
+    assert solved(problem, "Solved", point, np.array([2.0, -2]), 0, False).error == pytest.approx(1)
 
 
 def test_an_answer_is_reused_only_for_the_same_problem():

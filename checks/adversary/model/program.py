@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from boundcheck.checks.adversary.model.forms import Combination, Dot, Form, Point
-from boundcheck.checks.adversary.model.plan import NotApplicableError, TooLargeError
+from boundcheck.checks.adversary.model.plan import TooLargeError
 from boundcheck.checks.adversary.model.quadratics import Quadratic
 from boundcheck.checks.adversary.model.samples import Region, Sampled
 from boundcheck.checks.adversary.model.trace import Goal, Trace
@@ -30,6 +30,12 @@ class Program:
     sides: Rows
     frozen_values: Rows  # the top and the bottom of each, in turn
     eliminated: list[tuple[int, Array]]  # an atom, and the combination of others that it equals
+
+    @property
+    def varying(self) -> tuple[bool, bool]:
+        """Whether each side depends on the run."""
+        small, large = self.sides.linear[:, 1:].any(axis=1) | (np.bincount(self.sides.owner, minlength=2) > 0)
+        return bool(small), bool(large)
 
 
 @dataclass(frozen=True)
@@ -172,7 +178,7 @@ def assemble(trace: Trace) -> Program:
     """Unknowns that nothing mentions are left out; they are zero in a witness."""
     assert trace.goal
     if not trace.atoms:
-        raise NotApplicableError("the claim does not depend on any vector")
+        trace.atom("point")
     assembly = _Assembly(trace)
     blocks = [block for (name, _), one in trace.functions.items() for block in assembly.function(name, one)]
     blocks += [block for name, region in trace.regions.items() for block in assembly.region(name, region)]
@@ -182,9 +188,8 @@ def assemble(trace: Trace) -> Program:
     whole = stacked([*(assembly.block(block, symbols) for block in blocks), assembly.forms(forms, symbols)])
 
     scalars = np.append(True, whole.linear[:, 1:].any(axis=0))
-    atoms = whole.left.any(axis=0) | whole.right.any(axis=0)
-    if not atoms.any():
-        raise NotApplicableError("the claim does not depend on any vector")
+    atoms = np.asarray(whole.left.any(axis=0) | whole.right.any(axis=0))
+    atoms[0] |= not atoms.any()  # a Gram matrix needs a row, though at a short horizon all vectors may cancel
     whole = Rows(whole.linear[:, scalars], whole.owner, whole.left[:, atoms], whole.right[:, atoms])
     likely = np.concatenate([*(block.likely for block in blocks), np.ones(len(trace.rows), bool)])
     part = np.repeat(range(4), [len(likely), len(trace.equations), 2, 2 * len(trace.frozen_values)])

@@ -57,3 +57,17 @@ def one_gradient(rules: list[Quadratic]) -> bool:
 def curvature(rules: list[Quadratic]) -> float:
     """Positive if the rules forbid two different stationary points; without smoothness, it is mu."""
     return max([0.0, *(-2 * rule.at([1, 0, 0, 0]) for rule in rules if rule.points == 2)])
+
+
+def curvatures(rules: list[Quadratic]) -> tuple[float, float]:
+    """The least c >= 0 and the greatest for which c x² / 2 meets the rules between two points."""
+    least, most = 0.0, np.inf
+    for rule in (rule for rule in rules if rule.points == 2):
+        # At p = 1 and q = 0 the rule reads a c² + b c + d >= 0.
+        a, d = rule.at([0, 1, 0, 0]), rule.at([1, 0, 0, 0])
+        left, right = rule.left.T, rule.right.T
+        b = float(left[0] @ right[1] + left[1] @ right[0] + rule.values[0] / 2)
+        far = b + max(b * b - 4 * a * d, 0.0) ** 0.5
+        if far > 0:
+            least, most = max(least, -2 * d / far), min(most, far / (-2 * a) if a < 0 else np.inf)
+    return least, max(least, most)

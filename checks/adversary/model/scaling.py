@@ -48,14 +48,16 @@ def balanced(program: Program) -> Units:
     system = np.hstack([powers[kind], np.eye(len(sizes))[found]])
     weights = np.where(found == len(numbers), _GOAL_WEIGHT, 1.0)
     logs = np.linalg.lstsq(system * weights[:, None], -np.log(sizes[found, kind]) * weights)[0][:count]
-    return Units(np.exp(scalars @ logs), np.exp(atoms @ logs))
+    return Units(np.diag(np.exp(scalars @ logs)), np.diag(np.exp(atoms @ logs)))
 
 
 def fitted(program: Program, units: Units, unknowns: Unknowns) -> Units:
     """Units in which the largest member of each group is 1 at this solution."""
     scalars, atoms = _groups(program)
-    scaled = units.inward(unknowns)
-    lengths, values = np.sqrt(np.abs(np.diag(scaled.gram))), np.abs(scaled.scalars)
+    lengths = np.sqrt(np.abs(np.diag(unknowns.gram))) / units.atoms
+    values = np.abs(unknowns.scalars) / units.scalars
     largest = np.vstack([atoms * lengths[:, None], scalars * values[:, None]]).max(axis=0)
     logs = np.log(np.clip(largest, 1 / _FURTHEST, _FURTHEST))
-    return Units(units.scalars * np.exp(scalars @ logs), units.atoms * np.exp(atoms @ logs))
+    return Units(
+        units.scalar_basis * np.exp(scalars @ logs)[:, None], units.basis * np.exp(atoms @ logs)[:, None]
+    )

@@ -38,6 +38,7 @@ class Goal:
     large: Form
     power: float = 1.0
     is_bound: bool = True  # false for an equation, whose sides have no ratio worth the name
+    is_strict: bool = False  # the claim fails too where its sides are equal
 
 
 class Trace(Oracles):
@@ -195,7 +196,7 @@ class Trace(Oracles):
             self.closure = True
             self.rows.append(("premise", self.goal.small.plus(-self.goal.large)))
         sides = self._sides(*((right, left) if op[0] == "<" else (left, right)))
-        self.goal = Goal(*sides, is_bound=statement.op not in ("==", "!="))
+        self.goal = Goal(*sides, is_bound=statement.op not in ("==", "!="), is_strict=op in ("<=", ">="))
 
     def _sides(self, a: Any, b: Any) -> tuple[Form, Form, float]:
         """Forms A, B and p > 0 with a = A^p and b = B^p, so that norms are compared by their squares."""

@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boundcheck.checks.adversary import frozen
+from boundcheck.checks.adversary.model.plan import Plan
 from boundcheck.checks.adversary.model.program import Program
 from boundcheck.checks.adversary.model.scaling import balanced, fitted
 from boundcheck.checks.adversary.sdp.problem import Problem
 from boundcheck.checks.adversary.sdp.rows import Array, Rows, Units, Unknowns
-from boundcheck.checks.adversary.solve import Freedom, Solution, Solver, box, scaled
+from boundcheck.checks.adversary.settle import settle
+from boundcheck.checks.adversary.solution import Solution
+from boundcheck.checks.adversary.solve import Freedom, Solver, box, scaled
 
 _BOX = 30.0
 _FLATTENED = 25  # vectors, past which nobody reads a witness anyway
@@ -73,17 +76,25 @@ def _widest(
     return Inside(program, units, rows, unknowns, float(rows.at(unknowns).min(initial=_MOST)), moves)
 
 
+def solved_again(solver: Solver, solution: Solution, plan: Plan) -> Solution | None:
+    """The solution of a plan that is much like this solution's, found with as much trouble."""
+    outcome = solver.solve(plan, ratio=solution.is_ratio)
+    if solution.units.follow_a_run:
+        outcome = settle(solver, outcome, ratio=solution.is_ratio, careful=False)
+    return outcome.solution
+
+
 def inside(solver: Solver, solution: Solution, share: float) -> Inside | None:
     """A point that keeps `share` of the violation, if any does. Raises what `Solver.build` raises."""
     program = solver.build(replace(solution.plan, complete=True))
     if program.families != solution.program.families or program.atoms != solution.program.atoms:
-        complete = solver.solve(program.trace.plan, ratio=solution.is_ratio).solution
+        complete = solved_again(solver, solution, program.trace.plan)
         if complete is None or complete.excess <= 0:
             return None
         solution = complete
     program, units = replace(solution.program, trace=program.trace), balanced(program)
     if share:
-        units = fitted(program, units, solution.unknowns)
+        units = solution.units if solution.units.follow_a_run else fitted(program, units, solution.unknowns)
     gap = share * (solution.small - solution.large)
     # A frozen value may itself be at a bound, as the length of a subgradient often is.
     if program.trace.frozen_values:

@@ -8,10 +8,11 @@ from fractions import Fraction
 import numpy as np
 
 from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError
-from boundcheck.checks.adversary.rounding.margin import Inside, inside
+from boundcheck.checks.adversary.rounding.margin import Inside, inside, solved_again
 from boundcheck.checks.adversary.rounding.witness_data import Instance, explicit, interpolation
 from boundcheck.checks.adversary.sdp.rows import Array, Unknowns
-from boundcheck.checks.adversary.solve import Solution, Solver
+from boundcheck.checks.adversary.solution import Solution
+from boundcheck.checks.adversary.solve import Solver
 from boundcheck.checks.arithmetic.rationals import simplest
 from boundcheck.checks.result import Violation, Witness
 from boundcheck.checks.witness.model import RejectedError
@@ -61,14 +62,14 @@ def _simple(value: float, unit: float, digits: int) -> Fraction:
 def _instances(point: Inside) -> Iterator[Instance]:
     """The coarsest rounding that keeps the rows, then finer ones, for what the rows do not see."""
     units, vectors = point.units, _coordinates(point)
-    raw, values = vectors * units.atoms[:, None], point.unknowns.scalars * units.scalars
+    raw, values = units.basis @ vectors, units.scalar_basis @ point.unknowns.scalars
 
     def fits(digits: int) -> bool:
         steps = [
             np.array([float(_grid(unit, digits)) for unit in part]) for part in (units.atoms, units.scalars)
         ]
-        near = np.round(raw / steps[0][:, None]) * (steps[0] / units.atoms)[:, None]
-        scalars = np.round(values / steps[1]) * steps[1] / units.scalars
+        near = np.linalg.solve(units.basis, np.round(raw / steps[0][:, None]) * steps[0][:, None])
+        scalars = np.linalg.solve(units.scalar_basis, np.round(values / steps[1]) * steps[1])
         return bool(point.rows.at(Unknowns(scalars, near @ near.T)).min(initial=1) > 0)
 
     first = next((digits for digits in range(1, _DIGITS) if fits(digits)), 6)
@@ -99,7 +100,7 @@ def witness(solver: Solver, solution: Solution) -> Rounded:
     solutions, has_room = [solution], False
     try:
         if solution.program.trace.regions:
-            plain = solver.solve(replace(solution.plan, whole_space=True), ratio=solution.is_ratio).solution
+            plain = solved_again(solver, solution, replace(solution.plan, whole_space=True))
             if plain and plain.excess > 0:
                 solutions.insert(0, plain)
         for one in solutions:

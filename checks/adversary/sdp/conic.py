@@ -64,8 +64,9 @@ def solve(problem: Problem, *, careful: bool, allowance: float) -> Answer:
     )
     work = (1 + careful) * (1.5 + 2 * (order / 10) ** 3 + (order / 10) ** 5 * count / 500)
     if found.status != "solved":
-        return Answer(_OF_THE_PRIMAL.get(found.status, "failed"), found.said, work=work)
+        status = "failed" if found.ran_out else _OF_THE_PRIMAL.get(found.status, "failed")
+        return Answer(status, found.said, work=work)
     values, gram = found.dual[:width], np.zeros((order, order))
     first, second, weights = _triangle(order)
     gram[first, second] = gram[second, first] = values[flat:] / weights
-    return solved(problem, found.said, Unknowns(values[:flat], gram), found.primal, work)
+    return solved(problem, found.said, Unknowns(values[:flat], gram), found.primal, work, found.ran_out)

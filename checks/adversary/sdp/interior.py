@@ -122,7 +122,7 @@ def solve(problem: Problem, *, careful: bool, allowance: float) -> Answer:
     )
     cost, costs = problem.objective.matrix(np.ones(1)), problem.objective.linear[0]
     best, least, waited = (now, numbers), np.inf, 0
-    work = 0.0
+    work, ran_out = 0.0, False
     for _ in range(_ITERATIONS):
         values, gap = problem.rows.at(now.unknowns), now.gap
         primal = np.append(problem.targets - problem.equations.at(now.unknowns), now.slacks - values[numbers])
@@ -148,14 +148,16 @@ def solve(problem: Problem, *, careful: bool, allowance: float) -> Answer:
         work += (
             0.8 + order**3 / 1.5e5 + len(playing.owner) ** 2 * (order + 20) / 2.2e6 + len(playing) ** 3 / 1e8
         )
-        if not error < _DIVERGED or work > allowance:
+        if (ran_out := work > allowance) or not error < _DIVERGED:
             break
         try:
             now = _step(playing, now, primal, free, dual, size * unmet)
         except np.linalg.LinAlgError:
             break
+    else:
+        ran_out = True
     if least > _ACCEPTABLE:
         return Answer("failed", "that it did not converge", work=work)
     (now, numbers), weights = best, np.zeros(len(problem.rows))
     weights[numbers] = now.signed
-    return solved(problem, "Solved", now.unknowns, np.append(weights, now.weights[:fixed]), work)
+    return solved(problem, "Solved", now.unknowns, np.append(weights, now.weights[:fixed]), work, ran_out)

@@ -42,16 +42,31 @@ class Answer:
     unknowns: Unknowns | None = None
     error: float = np.inf  # an estimate of the objective's
     work: float = 0.0  # counted from the sizes, in units of about a millisecond
+    weights: Array | None = None  # the multipliers of the rows, then of the equations
+    ran_out: bool = False  # of iterations
 
 
-def solved(problem: Problem, said: str, unknowns: Unknowns, weights: Array, work: float) -> Answer:
-    """`weights` are the multipliers of the rows, then of the equations; they price what is left unmet."""
+def solved(
+    problem: Problem, said: str, unknowns: Unknowns, weights: Array, work: float, ran_out: bool
+) -> Answer:
+    """The error is measured here and not taken from the solver: it is the gap to the bound that `weights`
+    give, plus what the unknowns gain by missing their conditions, and the bound by missing its own.
+    """
+    count = len(problem.rows)
     missed = np.concatenate(
         [np.minimum(problem.rows.at(unknowns), 0), problem.equations.at(unknowns) - problem.targets]
     )
     (value,) = problem.objective.at(unknowns)
-    gap = abs(weights[len(problem.rows) :] @ problem.targets + value)
+    gap = abs(weights[count:] @ problem.targets + value)
     error = float(gap + np.abs(missed) @ np.abs(weights) + np.abs(missed).max() * abs(value))
     if not np.isfinite(error):
         return Answer("failed", said, work=work)
-    return Answer("solved", said, unknowns, error, work)
+
+    # The bound holds if the weighted sum of objective and conditions cannot grow in any direction.
+    whole = stacked([problem.objective, problem.rows, problem.equations])
+    signed = np.concatenate([[1.0], np.maximum(weights[:count], 0), weights[count:]])
+    gains, axes = np.linalg.eigh(whole.matrix(signed))
+    reach = np.maximum(np.einsum("ij,ij->j", axes, unknowns.gram @ axes), 1)
+    error += np.abs(signed @ whole.linear) @ np.maximum(np.abs(unknowns.scalars), 1)
+    error += (gains * reach).max(initial=0)
+    return Answer("solved", said, unknowns, float(error), work, weights, ran_out)

@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 _UNDERFLOW = 1e-300
+_EPSILON = 4e-16
 
 
 @dataclass(frozen=True)
@@ -20,21 +21,37 @@ class Unknowns:
     scalars: Array
     gram: Array
 
+    @property
+    def extent(self) -> float:
+        return float(max(np.abs(self.scalars).max(), np.abs(self.gram).max()))
+
+    def with_unit_constant(self) -> "Unknowns":
+        constant = max(float(self.scalars[0]), 1e-12)
+        return Unknowns(np.append(1.0, self.scalars[1:] / constant), self.gram / constant)
+
 
 @dataclass(frozen=True)
 class Units:
-    """The size of each scalar and of each vector of the Gram matrix."""
+    """Each scalar, and each vector of the Gram matrix, as a combination of others that are near 1 in size."""
 
-    scalars: Array
-    atoms: Array
+    scalar_basis: Array
+    basis: Array
+    follow_a_run: bool = False  # they are fitted to its growth or decay, and do not merely scale the unknowns
+
+    @property
+    def scalars(self) -> Array:
+        """The size of each."""
+        return np.abs(self.scalar_basis).max(axis=1)
+
+    @property
+    def atoms(self) -> Array:
+        """The length of each."""
+        return np.linalg.norm(self.basis, axis=1)
 
     def outward(self, unknowns: Unknowns) -> Unknowns:
         """From these units to the spec's. Scalars past those of the program are dropped."""
-        scalars = unknowns.scalars[: len(self.scalars)] * self.scalars
-        return Unknowns(scalars, unknowns.gram * np.outer(self.atoms, self.atoms))
-
-    def inward(self, unknowns: Unknowns) -> Unknowns:
-        return Unknowns(unknowns.scalars / self.scalars, unknowns.gram / np.outer(self.atoms, self.atoms))
+        scalars = self.scalar_basis @ unknowns.scalars[: len(self.scalar_basis)]
+        return Unknowns(scalars, self.basis @ unknowns.gram @ self.basis.T)
 
 
 @dataclass(frozen=True)
@@ -103,12 +120,24 @@ class Rows:
 
     def in_units(self, units: Units) -> "Rows":
         return Rows(
-            self.linear * units.scalars, self.owner, self.left * units.atoms, self.right * units.atoms
+            self.linear @ units.scalar_basis, self.owner, self.left @ units.basis, self.right @ units.basis
         )
+
+    def rounding(self, units: Units, gram: Array) -> Array:
+        """About how far cancellation moves each row, once it is in these units, at a Gram matrix in them."""
+        atoms = _EPSILON * units.atoms * np.sqrt(max(gram.max(), 1))
+        inner = self.in_units(units)
+        left, right = np.abs(self.left) @ atoms, np.abs(self.right) @ atoms
+        terms = left * (lengths(inner.right, gram) + right) + right * lengths(inner.left, gram)
+        return np.bincount(self.owner, terms, len(self)).astype(float, copy=False)
 
     def widened(self, columns: Array) -> "Rows":
         """With further scalars."""
         return replace(self, linear=np.hstack([self.linear, columns]))
+
+
+def lengths(vectors: Array, gram: Array) -> Array:
+    return np.sqrt(np.abs(np.einsum("ij,ij->i", vectors @ gram, vectors)))
 
 
 def stacked(parts: Sequence[Rows]) -> Rows:

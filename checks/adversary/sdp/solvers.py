@@ -9,6 +9,7 @@ from boundcheck.checks.adversary.sdp import conic, interior
 from boundcheck.checks.adversary.sdp.problem import Answer, Problem
 
 _SMALL = 15  # the order of Gram matrix up to which Clarabel is the faster
+_ALL_ROWS = 1000  # as many as the interior-point method can bear to have in play at once
 
 
 class Method(Protocol):
@@ -37,6 +38,11 @@ def solve(problem: Problem, size: Size, *, careful: bool) -> Answer:
             answer = METHODS["interior point"](problem, careful=careful, allowance=size.work)
             if answer.unknowns is None and answer.work > size.work:
                 return replace(answer, status="too large")
+            if careful and answer.unknowns is None and len(problem.rows) <= _ALL_ROWS:
+                # The likely rows alone may bound nothing, and the iterates then run away.
+                whole = replace(problem, likely=np.ones(len(problem.rows), bool))
+                again = METHODS["interior point"](whole, careful=True, allowance=size.work)
+                answer = replace(again, work=answer.work + again.work)
             if answer.unknowns or order > size.fallback:
                 return answer
             spent = answer.work
