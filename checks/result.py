@@ -9,6 +9,8 @@ REQUIRED_RUNS = 100  # runs that must meet every assumption before a claim count
 # The searches, by the names under which they report.
 RANDOM, PROGRAM, FROZEN, GUIDED = "random runs", "worst-case program", "frozen steps", "guided instances"
 
+NOT_DEFINED = "was not defined"  # in the note of a search whose runs divide by zero, or the like
+
 Witness = dict[str, Any]
 
 
@@ -23,11 +25,15 @@ class Term:
 
 @dataclass(frozen=True)
 class Identity:
-    """goal = Σ terms + remainder, checked by SymPy. z3 shows the weights and the remainder nonnegative."""
+    """goal = Σ terms + remainder, checked by SymPy. An inequality counts as larger side less smaller.
 
-    goal: str  # empty if the identity is a step on the way: then 0 = Σ terms + remainder
+    In the case `where`, the goal and each fact hold, and neither a weight nor the remainder is negative.
+    """
+
+    goal: str  # that of the obligation, or an inequality on the way to it
     terms: list[Term]
     remainder: str
+    where: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -35,10 +41,14 @@ class Obligation:
     name: str  # such as "base", "step", "conclusion", "step: defined"
     statement: str
     status: str  # closed, failed or undecided
-    engine: str = ""  # "sympy" if identities closed it, "z3" if z3 did so alone
+    engine: str = ""  # "sympy" if identities closed it, "z3" if z3 did so alone, "evaluation" if neither ran
     identities: list[Identity] = field(default_factory=list)
-    values: dict[str, float] = field(default_factory=dict)  # where it fails, as far as the facts can tell
+    values: dict[str, float] = field(default_factory=dict)  # where it fails, as the verifier confirmed
     message: str = ""
+    where: list[str] = field(default_factory=list)  # the horizons and the k that it is about
+    other_facts: list[str] = field(
+        default_factory=list
+    )  # the names of those that z3 used outside the identities
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,16 @@ class ProofReport:
     trusted: list[str]  # the names of the rules taken on trust
     cited: list[str]  # ids
     message: str = ""
+
+
+@dataclass(frozen=True)
+class Met:
+    """The horizons at which the verifier confirmed an instance that meets every assumption."""
+
+    horizons: tuple[int, ...] = ()
+    is_enough: bool = False  # there are several, or the spec claims no more
+    stands_still: bool = False  # at some of them, the only instance found has every vector zero
+    contradictory: bool = False  # the checker proves that there is no instance
 
 
 @dataclass(frozen=True)
@@ -134,6 +154,7 @@ class Result:
     seconds: float = field(default=0.0, repr=False, compare=False)
     warnings: list[str] = field(default_factory=list, repr=False)  # likely slips in the spec
     path: str = field(default="", repr=False, compare=False)  # of the spec's file, as it was given
+    assumptions_met_at: list[int] = field(default_factory=list, repr=False)  # horizons, for an accepted proof
 
     @property
     def passed(self) -> bool:

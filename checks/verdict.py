@@ -1,17 +1,19 @@
 """Runs the proof checker and the searches on one spec, and weighs what they find."""
 
 import time
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from boundcheck.checks.result import (
     GUIDED,
+    NOT_DEFINED,
     PROGRAM,
     RANDOM,
     REQUIRED_RUNS,
     Findings,
+    Met,
     ProofReport,
     Result,
     Sample,
@@ -23,6 +25,18 @@ from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.spec import Spec
 
 Implementation = Callable[..., Any]
+_HOLDS = "the proof holds for all parameters and horizons"
+
+
+@dataclass
+class _Evidence:
+    """What has been found so far."""
+
+    spec: Spec
+    has_own_code: bool  # the user gave an implementation to compare
+    proof: ProofReport | None = None
+    met: Met = field(default_factory=Met)
+    found: dict[str, Findings] = field(default_factory=dict)
 
 
 def judge(
@@ -31,26 +45,31 @@ def judge(
     seed: int = 0,
     effort: str = "default",
     implementation: Implementation | None = None,
+    progress: Callable[[Result], None] = lambda _: None,
 ) -> Result:
-    """Check a spec. A fault of the spec or of the harness is the verdict `error`, never an exception."""
+    """Check a spec. A fault of the spec or of the harness is the verdict `error`, never an exception.
+
+    After each engine, `progress` is given what `cut_short` needs if the check gets no further.
+    """
     started = time.perf_counter()
-    result = unjudged(spec)
+    evidence, reached = _Evidence(spec, implementation is not None), unjudged(spec)
     try:
-        result = _weigh(result, *_gather(spec, seed, effort, implementation))
+        for _ in _gather(evidence, seed, effort, implementation):
+            progress(reached := _so_far(evidence))
+        result = _weigh(evidence)
     except SpecError as error:
-        result = replace(result, message=str(error), malformed=True)
+        result = replace(cut_short(reached, str(error)), malformed=True)
     except Exception as error:
-        result = replace(result, message=f"boundcheck failed on this spec: {type(error).__name__}: {error}")
+        result = cut_short(reached, f"boundcheck failed on this spec: {type(error).__name__}: {error}")
     return replace(result, seconds=time.perf_counter() - started)
 
 
-def unjudged(spec: Spec, cause: str = "") -> Result:
+def unjudged(spec: Spec) -> Result:
     """An `error` that holds only what the spec itself says."""
     return Result(
         spec.id,
         "error",
         spec.expect,
-        cause,
         title=spec.title,
         source=spec.source,
         spec=spec.text,
@@ -59,15 +78,32 @@ def unjudged(spec: Spec, cause: str = "") -> Result:
     )
 
 
+def cut_short(reached: Result, cause: str, *, by_time: bool = False) -> Result:
+    """A verdict that is settled survives the time limit. Anything else is an `error`, with its evidence."""
+    if by_time and reached.verdict != "error":
+        return replace(reached, message=f"{reached.message}; the search was {cause}")
+    accepted = reached.proof is not None and reached.proof.accepted
+    return replace(reached, verdict="error", message=cause + "; the proof had been accepted" * accepted)
+
+
 def _gather(
-    spec: Spec, seed: int, effort: str, implementation: Implementation | None
-) -> tuple[ProofReport | None, dict[str, Findings]]:
+    evidence: _Evidence, seed: int, effort: str, implementation: Implementation | None
+) -> Iterator[None]:
+    """Pauses after each engine. The proof comes first, so that a slow search cannot cost it."""
     from boundcheck.checks.adversary.search import adversary
+    from boundcheck.checks.examples.assumptions import meet_assumptions
+    from boundcheck.checks.examples.obligations import with_values
     from boundcheck.checks.proof.prove import prove
     from boundcheck.checks.search.guided import guided_search
     from boundcheck.checks.search.runs import random_runs
 
-    found: dict[str, Findings] = {}
+    spec, found = evidence.spec, evidence.found
+    if spec.proof:
+        evidence.proof = prove(spec)
+        yield
+    if evidence.proof and evidence.proof.accepted:
+        evidence.met = meet_assumptions(spec, seed)
+        yield
     searches = {
         RANDOM: partial(random_runs, implementation=implementation),
         PROGRAM: partial(adversary, earlier=found),
@@ -78,26 +114,43 @@ def _gather(
             found[name] = search(spec, seed=seed, effort=effort)
         except UnsupportedError as error:
             found[name] = Findings([Search(name, False, note=str(error))])
-    return prove(spec) if spec.proof else None, found
+        yield
+    if evidence.proof and not evidence.proof.accepted:
+        witness = next((findings.witness for findings in found.values() if findings.witness), None)
+        evidence.proof = with_values(spec, evidence.proof, seed, witness)
 
 
-def _weigh(result: Result, proof: ProofReport | None, by_name: dict[str, Findings]) -> Result:
-    found = by_name.values()
+def _so_far(evidence: _Evidence) -> Result:
+    """Its verdict is `error`, unless the searches that remain could only confirm it."""
+    unfinished = {
+        name: Findings([Search(name, False, note="it was not finished")])
+        for name in (RANDOM, PROGRAM, GUIDED)
+    }
+    result = _weigh(replace(evidence, found=unfinished | evidence.found))
+    is_settled = result.verdict in ("proved", "refuted") and not evidence.has_own_code
+    if is_settled or result.verdict == "mismatch" or GUIDED in evidence.found:
+        return result
+    return replace(result, verdict="error")
+
+
+def _weigh(evidence: _Evidence) -> Result:
+    found, runs = evidence.found.values(), evidence.found[RANDOM]
     samples = [sample for findings in found for sample in findings.samples]
     violations = [violation for findings in found for violation in findings.violations]
     result = replace(
-        result,
-        runs=by_name[RANDOM].runs,
-        coverage=by_name[RANDOM].coverage,
+        unjudged(evidence.spec),
+        runs=runs.runs,
+        coverage=runs.coverage,
         tightness=_tightness(samples, violations),
         witness=next((findings.witness for findings in found if findings.witness), None),
         mismatch=next((findings.mismatch for findings in found if findings.mismatch), None),
-        proof=proof,
+        proof=evidence.proof,
         searches=[search for findings in found for search in findings.searches],
         samples=samples,
         violations=violations,
+        assumptions_met_at=list(evidence.met.horizons),
     )
-    verdict, message = _verdict(result, next((findings.doubt for findings in found if findings.doubt), ""))
+    verdict, message = _verdict(result, evidence)
     return replace(result, verdict=verdict, message=message)
 
 
@@ -110,7 +163,7 @@ def _tightness(samples: list[Sample], violations: list[Violation]) -> float | No
     return None if violations and largest is not None and largest < 1 else largest
 
 
-def _verdict(result: Result, doubt: str) -> tuple[str, str]:
+def _verdict(result: Result, evidence: _Evidence) -> tuple[str, str]:
     proof, witness = result.proof, result.witness
     accepted = proof is not None and proof.accepted
     if witness and accepted:
@@ -121,21 +174,55 @@ def _verdict(result: Result, doubt: str) -> tuple[str, str]:
     refutation = f"{witness['relation']} on {witness['instance']}" if witness else ""
     if result.mismatch:
         also = f" The claim is false too: {refutation}." if witness else ""
+        also += " The proof about the method itself was accepted." * accepted
         return "mismatch", (result.mismatch.message or result.mismatch.cause) + also
     if witness:
         return "refuted", refutation
+    if accepted:
+        return _of_accepted_proof(result, evidence)
     if result.runs < REQUIRED_RUNS:
-        cause = f"{result.runs} runs met every assumption and {REQUIRED_RUNS} are needed"
-        if proof and not accepted and result.runs:
-            return "unproved", f"{proof.message}; also, only {cause}"
-        note = next(search.note for search in result.searches if search.name == RANDOM)
-        return "untested", f"{cause}: {note or 'the assumptions may contradict each other'}"
+        if proof and result.runs:
+            return "unproved", f"{proof.message}; also, only {_too_few(result)}"
+        failed = f"; and the proof was not accepted: {proof.message}" if proof else ""
+        return "untested", f"{_too_few(result)}: {_why_few(result)}{failed}"
     if proof:
-        return (
-            ("proved", "the proof holds for all parameters and horizons")
-            if accepted
-            else ("unproved", proof.message)
-        )
-    if doubt:
+        return "unproved", proof.message
+    if doubt := next((findings.doubt for findings in evidence.found.values() if findings.doubt), ""):
         return "untested", doubt
     return "tested", f"no proof given; none of {result.runs} runs broke the claim"
+
+
+def _of_accepted_proof(result: Result, evidence: _Evidence) -> tuple[str, str]:
+    """Anything follows from a contradiction, so the assumptions must be seen to hold somewhere."""
+    met, has_runs = evidence.met, result.runs >= REQUIRED_RUNS
+    at = f" at N = {', '.join(map(str, met.horizons))}" if evidence.spec.has_horizon else ""
+    if met.contradictory:
+        return (
+            "untested",
+            "the proof was accepted, but it shows nothing: the assumptions contradict each other",
+        )
+    if has_runs:
+        exactly = f"exactly only{at}" if met.horizons else "in floating point only"
+        return "proved", _HOLDS + f"; its assumptions were met {exactly}" * (not met.is_enough)
+    if not met.is_enough:
+        only = f"were confirmed only{at}" if met.horizons else "could not be confirmed on any instance"
+        cause = f"{_too_few(result)}: {_why_few(result)}"
+        return "untested", f"the proof was accepted, but its assumptions {only}; {cause}"
+    if evidence.has_own_code:
+        cause = f"only {_too_few(result)}: {_why_few(result)}"
+        return "untested", f"the proof was accepted, but the implementation cannot be compared, as {cause}"
+    still = ", though the only instance found has every vector zero" * met.stands_still
+    beside = f"{result.runs} random run{' stands' if result.runs == 1 else 's stand'} beside it"
+    return "proved", f"{_HOLDS}; the verifier confirmed that its assumptions can be met{at}{still}; {beside}"
+
+
+def _too_few(result: Result) -> str:
+    return f"{result.runs} runs met every assumption and {REQUIRED_RUNS} are needed"
+
+
+def _why_few(result: Result) -> str:
+    note = next(search.note for search in result.searches if search.name == RANDOM)
+    is_explained = result.runs or result.assumptions_met_at or NOT_DEFINED in note
+    return "; ".join(
+        filter(None, (note, "" if is_explained else "the assumptions may contradict each other"))
+    )

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from boundcheck.checks.result import Mismatch, Obligation, Result
+from boundcheck.reports import proof_text
 from boundcheck.reports.escape import printable
 from boundcheck.reports.witness import witness_lines
-from boundcheck.reports.wording import number, replay_command, vector
+from boundcheck.reports.wording import replay_command, vector
 
 _OBLIGATIONS = 3  # later ones usually fail for the same reason
 
@@ -15,6 +16,7 @@ def explain(result: Result, witness_file: str | None = None) -> str:
     lines = [f"{result.id}: {result.verdict}{expected}"]
     if not (result.verdict == "refuted" and result.witness):  # that message only sums up the witness
         lines.append(f"  {result.message}")
+    lines += [f"  warning: {warning}" for warning in result.warnings]
     if result.mismatch:
         lines += _indented(_mismatch(result.mismatch))
     if result.witness:
@@ -32,12 +34,12 @@ def _indented(lines: Iterator[str]) -> list[str]:
 
 def _obligation(obligation: Obligation) -> Iterator[str]:
     yield f"obligation `{obligation.name}` {'failed' if obligation.status == 'failed' else 'is undecided'}:"
-    yield f"  {obligation.statement}"
+    yield f"  {obligation.statement}" + f", for {' and '.join(obligation.where)}" * bool(obligation.where)
     if obligation.message:
         yield f"  {obligation.message}"
     if obligation.values:
         yield "  it fails where"
-        yield from (f"    {name} = {number(value)}" for name, value in obligation.values.items())
+        yield from (f"    {name} = {value}" for name, value in proof_text.values(obligation))
 
 
 def mismatch_facts(mismatch: Mismatch) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from boundcheck.checks.result import REQUIRED_RUNS, Result
-from boundcheck.reports import citations, mathml, wording
+from boundcheck.reports import citations, mathml, proof_text, wording
 from boundcheck.reports.cards import cards_of
 from boundcheck.reports.contents import arranged
 from boundcheck.reports.document import Report
@@ -48,6 +48,7 @@ def _templates() -> Environment:
     templates.tests["missing"] = pd.isna
     templates.globals |= {
         "wording": wording,
+        "proof_text": proof_text,
         "citations": citations,
         "REQUIRED_RUNS": REQUIRED_RUNS,
         "statement": statement,

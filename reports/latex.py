@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 
 from boundcheck.checks.result import Identity, Obligation, ProofReport
+from boundcheck.reports import proof_text
 from boundcheck.reports.latex_text import escaped
-from boundcheck.reports.statement import Phrase, Section, outline, parsed, statement
+from boundcheck.reports.repairs import falsity, printed_versions
+from boundcheck.reports.statement import Phrase, Section, outline, statement
 from boundcheck.reports.typeset import latex
-from boundcheck.reports.wording import ENGINES, NOTATION, central, counted, number
+from boundcheck.reports.wording import NOTATION, counted
 from boundcheck.theorems.spec import Spec
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
@@ -29,8 +31,7 @@ def _phrase(parts: Phrase) -> str:
 
 
 def _written(line: str) -> str:
-    expr = parsed(line)
-    return rf"\texttt{{{escaped(expr)}}}" if isinstance(expr, str) else _phrase([expr])
+    return _phrase(proof_text.line(line))
 
 
 def _sections(sections: list[Section]) -> Iterator[str]:
@@ -46,7 +47,10 @@ def as_latex(spec: Spec, proof: ProofReport | None) -> str:
     blocks += [rf"\textit{{{escaped(spec.source)}}}"] if spec.source else []
     if spec.expect == "refuted":
         repair = f" The repair is {escaped(spec.repair)}." if spec.repair else ""
-        blocks.append(rf"\textbf{{False as printed.}} {escaped(spec.erratum)}{repair}")
+        blocks.append(rf"\textbf{{{falsity(spec).capitalize()}.}} {escaped(spec.erratum)}{repair}")
+    for false in printed_versions(spec):
+        blocks.append(rf"\textbf{{It repairs}} {escaped(false.id)}, which is {falsity(false)}.")
+    blocks += [rf"\textbf{{Unlike its source:}} {escaped(spec.differs)}"] if spec.differs else []
     blocks += [r"\subsection*{Statement}", "\n".join(_sections(statement(spec))), escaped(spec.note)]
     if spec.proof:
         title = "Proof" if proof and proof.accepted else "Attempted proof"
@@ -61,12 +65,12 @@ def as_latex(spec: Spec, proof: ProofReport | None) -> str:
 def _proof(proof: ProofReport) -> Iterator[str]:
     if not proof.accepted:
         yield rf"\textbf{{Not accepted:}} {escaped(proof.message)}"
-    main, minor = central(proof.obligations)
+    main, minor = proof_text.central(proof.obligations)
     for obligation in main:
         yield from _obligation(obligation)
     if minor:
         yield rf"\textbf{{{counted(len(minor), 'side condition').capitalize()}}}, all closed:"
-        yield ";\\quad\n".join(_written(line) for line in dict.fromkeys(o.statement for o in minor)) + "."
+        yield ";\\quad\n".join(_phrase(proof_text.stated(one)) for one in minor) + "."
     for label, names in (("Taken on trust", proof.trusted), ("Cited", proof.cited)):
         if names:
             yield rf"\textbf{{{label}:}} {escaped(', '.join(names))}."
@@ -74,23 +78,24 @@ def _proof(proof: ProofReport) -> Iterator[str]:
 
 def _obligation(obligation: Obligation) -> Iterator[str]:
     closed = obligation.status == "closed"
-    how = ENGINES.get(obligation.engine, obligation.status) if closed else obligation.status
+    how = proof_text.ENGINES.get(obligation.engine, obligation.status) if closed else obligation.status
     yield rf"\medskip\textbf{{{escaped(obligation.name)}}} ({escaped(how)})\par\nopagebreak"
-    yield _written(obligation.statement)
+    yield _phrase(proof_text.stated(obligation))
     yield escaped(obligation.message)
-    if obligation.values:
-        values = (f"{_written(name)} = {escaped(number(value))}" for name, value in obligation.values.items())
-        yield f"It fails where {', '.join(values)}."
-    for identity in obligation.identities:
-        yield "\n".join(_identity(identity, obligation.statement))
+    if values := proof_text.values(obligation):
+        yield f"It fails where {', '.join(f'{_written(name)} = {escaped(value)}' for name, value in values)}."
+    for purpose, identity in proof_text.identities(obligation):
+        yield "\n".join(_identity(purpose, identity))
+    yield escaped(proof_text.finish(obligation))
 
 
-def _identity(identity: Identity, shown: str) -> Iterator[str]:
-    goal = f"To show {_written(identity.goal)}, add" if identity.goal else "On the way, add"
-    goal = "Add" if identity.goal == shown else goal
-    yield rf"{goal}:\nopagebreak\begin{{itemize}}\itemsep=0pt"
-    for term in identity.terms:
-        weighted = rf"\textit{{{escaped(term.name)}}}, with weight {_written(term.weight)}"
-        yield rf"\item {weighted}:\quad {_written(term.statement)}"
-    yield rf"\item \textit{{remainder}}:\quad {_written(identity.remainder or '0')}"
-    yield r"\end{itemize}"
+def _identity(purpose: Phrase, identity: Identity) -> Iterator[str]:
+    items = [
+        rf"\item \textit{{{escaped(term.name)}}}, with weight {_written(term.weight)}:"
+        rf"\quad {_written(term.statement)}"
+        for term in identity.terms
+    ]
+    if identity.remainder != "0":
+        items.append(rf"\item \textit{{{proof_text.REMAINDER}}}:\quad {_written(identity.remainder)}")
+    yield _phrase(purpose)
+    yield from (r"\nopagebreak\begin{itemize}\itemsep=0pt", *items, r"\end{itemize}") if items else ()

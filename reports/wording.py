@@ -5,16 +5,16 @@ import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from boundcheck.checks.result import Obligation, Result
+from boundcheck.checks.result import Result
 from boundcheck.reports import header
 
 FALSE_AS_PRINTED, REFUTED_AS_EXPECTED = "false as printed", "refuted as expected"
 INTERRUPTED = "the run was interrupted before this spec was finished"
-ENGINES = {"sympy": "closed by an identity that SymPy checked", "z3": "closed by z3"}
 NOTATION = (
     "∇f(x) is any subgradient of f at x; with a subscript δ, any δ-subgradient; with δ, Q, one that need be"
     " valid only on Q. Π is the projection onto a set, arg min is any minimiser, and X* is the set of"
-    " minimisers. Each statement is claimed in every dimension."
+    " minimisers. In a proof, optimal(f, x) is the subgradient that shows x to be a minimiser or a prox, and"
+    " j₁, j₂, … are any indices. Each statement is claimed in every dimension."
 )
 
 
@@ -76,19 +76,3 @@ def vector(values: Sequence[float] | None, shown: int = 8) -> str:
 
 def replay_command(file: str) -> str:
     return f"boundcheck replay {shlex.quote('./' * file.startswith('-') + file)}"
-
-
-def central(obligations: Sequence[Obligation]) -> tuple[list[Obligation], list[Obligation]]:
-    """The obligations that carry a proof or break it, and apart from them the closed side conditions."""
-    minor = [o for o in obligations if o.status == "closed" and o.name.endswith("defined")]
-    return [o for o in obligations if o not in minor], minor
-
-
-def heart(obligations: Sequence[Obligation]) -> Obligation | None:
-    """The obligation that a reader should see first: the induction step, or else the one with most facts."""
-
-    def weight(obligation: Obligation) -> tuple[bool, int]:
-        terms = sum(len(identity.terms) for identity in obligation.identities)
-        return terms > 0 and obligation.name.startswith("step"), terms
-
-    return max(obligations, key=weight, default=None)

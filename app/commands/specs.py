@@ -40,11 +40,14 @@ def show(name: str, latex: bool) -> int:
     if latex:
         sys.stdout.write(_latex(spec))
         return PASSED
+    from boundcheck.reports.repairs import falsity, printed_versions
     from boundcheck.reports.statement import outline, plain, statement
 
     say(one_line(f"{spec.id}: {spec.title}"))
     facts = {"Source": spec.source, "Expect": spec.expect, "Note": spec.note, "Erratum": spec.erratum}
-    facts |= {"Repair": spec.repair, "Runs": spec.implementation, "File": spec.path}
+    repaired = "; ".join(f"{false.id}, which is {falsity(false)}" for false in printed_versions(spec))
+    facts |= {"Repair": spec.repair, "Repairs": repaired, "Differs": spec.differs}
+    facts |= {"Runs": spec.implementation, "File": spec.path}
     blocks = [
         [(label, list(map(plain, phrases))) for label, phrases in sections]
         for sections in (statement(spec), outline(spec))

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 from boundcheck.checks.result import Result
 from boundcheck.workers.jobs import Job
-from boundcheck.workers.process import Worker, WorkerError, overtime
+from boundcheck.workers.process import PROGRESS, Worker, WorkerError, overtime
 
 # Starting a worker costs a second or two of imports, so it is kept for the next call.
 _idle: list[Worker] = []
@@ -22,21 +22,22 @@ class _Overtime(BaseException):
 
 def run_limited(job: Job, limit: float) -> Result:
     """In a worker, unless the job holds a callable: that need not pickle, and may be being debugged."""
+    reached: list[Result | None] = [None]
     try:
         if callable(job.implementation):
             with _alarm(limit):
-                return job.run()
+                return job.run(reached.append)
         return _in_worker(job, limit)
     except _Overtime:
-        return job.unfinished(overtime(limit))
+        return job.unfinished(overtime(limit), reached[-1], by_time=True)
     except WorkerError as error:
-        return job.unfinished(str(error))
+        return job.unfinished(str(error), error.progress, by_time=error.by_time)
 
 
 def _in_worker(job: Job, limit: float) -> Result:
     worker = _idle_worker() or Worker()
     try:
-        result = worker.call(limit, job.run)
+        result = worker.call(limit, job.run, PROGRESS)
     except BaseException:
         worker.close()
         raise

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from boundcheck.checks.result import Result
 from boundcheck.workers.jobs import Job
-from boundcheck.workers.process import Worker, cause, wait
+from boundcheck.workers.process import PROGRESS, Worker, WorkerError, cause, wait
 
 _MOST_WORKERS = 4  # by default; each holds SymPy, z3 and a solver
 
@@ -39,7 +39,7 @@ class Pool:
 
     def _start(self, worker: Worker) -> None:
         self._busy[worker] = key = self._waiting.popleft()
-        worker.send(self._limit, self._jobs[key].run)
+        worker.send(self._limit, self._jobs[key].run, PROGRESS)
 
     def results(self, stop: threading.Event) -> Iterator[tuple[int, Result]]:
         """Each job's key and result as it finishes, until all have or `stop` is set."""
@@ -49,6 +49,8 @@ class Pool:
                 key = self._busy[worker]
                 try:
                     result = worker.answer()
+                except WorkerError as error:
+                    result = self._jobs[key].unfinished(str(error), error.progress, by_time=error.by_time)
                 except Exception as error:
                     result = self._jobs[key].unfinished(cause(error))
                 del self._busy[worker]

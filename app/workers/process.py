@@ -28,10 +28,16 @@ _ENVIRONMENT = {
 # Leads the worker's process group, and kills it when the pipe from the parent closes. Being a process of
 # its own, it works even if the parent is killed outright while the worker is stuck in compiled code.
 _GUARD = ("/bin/sh", "-c", "read -r _; kill -s KILL 0")
+# As an argument of a call, it becomes a function by which the call reports how far it has got.
+PROGRESS = "<progress>"
+_READY = b"boundcheck worker ready\n"  # whatever comes before it was printed as the interpreter started
 
 
 class WorkerError(Exception):
     """The worker died or ran out of time."""
+
+    by_time = False
+    progress: Any = None  # the last that the call reported
 
 
 def overtime(seconds: float) -> str:
@@ -52,6 +58,7 @@ class Worker:
         self.owner = os.getpid()
         self._wake = wake or threading.Event()
         self._answers: queue.SimpleQueue[tuple[bool, Any, bool]] = queue.SimpleQueue()
+        self._progress: Any = None
         self._limit = self._deadline = 0.0
         self._guard = None
         if os.name == "posix":
@@ -73,15 +80,22 @@ class Worker:
     def _read(self) -> None:
         assert self._process.stdout
         with self._process.stdout as pipe, suppress(EOFError, pickle.UnpicklingError):
+            for line in pipe:
+                if line.endswith(_READY):
+                    break
             while True:
-                self._answers.put(pickle.load(pipe))
-                self._wake.set()
+                is_answer, message = pickle.load(pipe)
+                if is_answer:
+                    self._answers.put(message)
+                    self._wake.set()
+                else:
+                    self._progress = message
         self._wake.set()
 
     def send(self, limit: float, function: Callable[..., Any], *args: Any) -> None:
         """Start `function(*args)` in the current folder, with `limit` seconds to finish."""
         assert self._process.stdin
-        self._limit, self._deadline = limit, time.monotonic() + limit
+        self._limit, self._deadline, self._progress = limit, time.monotonic() + limit, None
         with suppress(OSError):  # `ready` reports a worker that has died
             self._process.stdin.write(pickle.dumps((os.getcwd(), function, args)))
             self._process.stdin.flush()
@@ -92,9 +106,12 @@ class Worker:
     def answer(self) -> Any:
         """Once `ready`: what the call returned or raised. With no answer, ends the worker: WorkerError."""
         if self._answers.empty():
-            cause = overtime(self._limit) if self.alive else _death(self._process.returncode)
+            by_time = self.alive
+            error = WorkerError(overtime(self._limit) if by_time else _death(self._process.returncode))
             self.close()
-            raise WorkerError(cause)
+            self._reader.join(_POLL)
+            error.by_time, error.progress = by_time, self._progress
+            raise error
         returned, value, grown = self._answers.get()
         if grown:
             self.close()
@@ -145,15 +162,24 @@ def _serve() -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     limit = _peak_memory() + _GROWTH
+
+    def send(message: bytes) -> None:
+        answers.write(message)
+        answers.flush()
+
+    def report(progress: Any) -> None:
+        send(pickle.dumps((False, progress)))
+
+    send(_READY)
     while requests.peek(1):
         folder, function, args = pickle.load(requests)
         try:
             os.chdir(folder)
-            answer = pickle.dumps((True, function(*args), _peak_memory() > limit))
+            value = function(*(report if isinstance(arg, str) and arg == PROGRESS else arg for arg in args))
+            answer = pickle.dumps((True, (True, value, _peak_memory() > limit)))
         except Exception as error:
-            answer = pickle.dumps((False, _portable(error), _peak_memory() > limit))
-        answers.write(answer)
-        answers.flush()
+            answer = pickle.dumps((True, (False, _portable(error), _peak_memory() > limit)))
+        send(answer)
 
 
 def _peak_memory() -> int:

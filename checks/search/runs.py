@@ -25,7 +25,6 @@ _RUNS = {"quick": REQUIRED_RUNS, "default": REQUIRED_RUNS, "thorough": 1_000}
 _REDRAWS = 12  # of an instance that misses an assumption
 _PATIENCE = 5  # recipes for each run wanted, where few instances meet the assumptions
 _SHRINKS = 25  # new instances that Hypothesis may try while it shrinks
-_CONTRADICTION = "; the assumptions may contradict each other"
 
 
 class Runs:
@@ -101,7 +100,7 @@ def random_runs(
     for name, families in plan.candidates.items():
         if not families:
             classes = " and ".join(f"`{text(p)}`" for p in spec.properties if name_of(p.subject) == name)
-            note = f"no function that boundcheck can draw is {classes}{_CONTRADICTION}"
+            note = f"no function that boundcheck can draw is {classes}"
             return Findings([Search(RANDOM, False, note=note)])
 
     runs = Runs(plan, auditor)
@@ -115,7 +114,6 @@ def random_runs(
     if runs.count < REQUIRED_RUNS:
         reason, times = runs.reasons.most_common(1)[0]
         note = f"in {times} of {runs.reasons.total() + runs.count} instances drawn, {reason}"
-        note += _CONTRADICTION * (not runs.count)
     plain = plain_failure(plan)
     evidence = refute(plan, [plain, *runs.suspects.values()] if plain else runs.simplest_first())
     return Findings(

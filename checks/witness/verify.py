@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import TypeVar
 
 from boundcheck.checks.arithmetic.exact import UndecidedError, precise
 from boundcheck.checks.result import Violation, Witness
@@ -18,6 +19,7 @@ from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import NEGATED, Compare, Expr
 
+T = TypeVar("T")
 FORMAT = 1
 _MODELS: dict[str, Callable[[Spec, Witness], Model]] = {
     "explicit": ExplicitModel,
@@ -39,6 +41,20 @@ class Refutation:
 
 def verify(spec: Spec, witness: Witness) -> Refutation:
     """Raises RejectedError unless `witness` refutes `spec`."""
+    return _on_instance(spec, witness, _failure)
+
+
+def confirm(spec: Spec, instance: Witness) -> None:
+    """Raises RejectedError unless `instance` meets every assumption, and the claim says something of it."""
+
+    def claims_something(model: Model) -> None:
+        if not any(next(model.parts(line.closed, {}), None) for line in spec.claims):
+            raise RejectedError("the premise of the claim does not hold")
+
+    _on_instance(spec, instance, claims_something)
+
+
+def _on_instance(spec: Spec, witness: Witness, read_claim: Callable[[Model], T]) -> T:
     horizon, dimension = entry(witness, "N", "the witness"), entry(witness, "dimension", "the witness")
     if type(horizon) is not int or horizon > limits.HORIZON or not spec.allows(horizon):
         raise RejectedError(f"N = {horizon} is not a horizon that the spec claims")
@@ -52,9 +68,9 @@ def verify(spec: Spec, witness: Witness) -> Refutation:
             model = _MODELS[kind](spec, witness)
             model.complete()
             _check_assumptions(model)
-            refutation = _failure(model)
+            found = read_claim(model)
             model.check_model()
-            return refutation
+            return found
     except UndefinedError as error:
         raise NoViolationError(f"the run is not defined: {error}") from None
     except UndecidedError as error:

@@ -5,10 +5,17 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from boundcheck.theorems.loading.lookup import load
+from boundcheck.workers import process as process_module
+from boundcheck.workers.jobs import Job
+from boundcheck.workers.limited import close_workers, run_limited
+from boundcheck.workers.pool import Pool
 from boundcheck.workers.process import Worker, WorkerError
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -100,3 +107,34 @@ def test_worker_that_has_grown_gives_its_answer_and_ends():
         assert worker.alive
         assert worker.call(60, eval, f"len(b'x' * {size})") == size
         assert not worker.alive
+
+
+def test_worker_survives_a_print_as_its_interpreter_starts(here, monkeypatch):
+    (here / "sitecustomize.py").write_text("print('welcome', end='', flush=True)\nprint('buffered')\n")
+    monkeypatch.syspath_prepend(here)
+    with Worker() as worker:
+        assert worker.call(60, abs, -3) == 3
+        assert worker.call(60, eval, "__import__('sitecustomize').__file__") == str(here / "sitecustomize.py")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("through", ["pool", "api"])
+def test_proof_survives_a_search_that_runs_into_the_time_limit(here, monkeypatch, through):
+    """The search hangs once it has begun, and only then does the clock pass the limit."""
+    (here / "sitecustomize.py").write_text(
+        "import pathlib, time\nfrom boundcheck.checks.search import runs\n"
+        "runs.random_runs = lambda *_, **__: (pathlib.Path('begun').touch(), time.sleep(600))\n"
+    )
+    monkeypatch.syspath_prepend(here)
+    monkeypatch.setattr(
+        process_module, "time", SimpleNamespace(monotonic=lambda: 1e6 * Path("begun").exists())
+    )
+    job = Job(load("constant-step"), 0, "default")
+    if through == "pool":
+        with Pool({0: job}, 1, 100) as pool:
+            ((_, result),) = pool.results(threading.Event())
+    else:
+        close_workers()
+        result = run_limited(job, 100)
+    assert (result.verdict, result.runs, result.proof.accepted) == ("proved", 0, True)
+    assert result.message.endswith("the search was stopped at the time limit of 100 s")

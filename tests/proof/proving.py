@@ -2,7 +2,7 @@
 
 from textbook import text_of
 
-from boundcheck.checks.proof.prove import prove
+from boundcheck.checks.proof.prove import NOT_IMPLIED, prove
 from boundcheck.theorems.loading.loader import load_text
 
 
@@ -15,9 +15,14 @@ def report(keys):
 
 
 def stop(found):
-    """The obligation at which a proof is rejected, and why: failed, undecided or too large."""
+    """The obligation at which a proof is rejected, and why: failed, undecided or too large.
+
+    It has failed if the facts hold together with its negation. Only a search can give values that show it.
+    """
     assert not found.accepted
     last = found.obligations[-1]
+    if last.message == NOT_IMPLIED:
+        return last.name, "failed"
     return last.name, "too large" if last.message.startswith("too large") else last.status
 
 

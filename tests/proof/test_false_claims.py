@@ -361,10 +361,3 @@ def test_a_number_too_large_to_work_with_stops_the_proof_and_is_named(name):
     found = report(FALSE[name])
     assert stop(found) == (OBLIGATION[name], "too large")
     assert TOO_LARGE[name] in found.obligations[-1].message
-
-
-def test_a_failure_gives_values_at_which_the_obligation_is_false():
-    values = (
-        report({"params": ["a > 0", "b > 0"], "claim": "a + b >= 3 * sqrt(a * b)"}).obligations[-1].values
-    )
-    assert values["a"] + values["b"] < 3 * (values["a"] * values["b"]) ** 0.5

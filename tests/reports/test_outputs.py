@@ -117,7 +117,7 @@ def test_theorem_s_card_has_its_source_proof_trust_searches_and_plot(proved):
         *("up to N = 20", "the steps are fixed", "active projections 17", "N = 5: 0.2", "worst-case program"),
     ):
         assert part in words(html)
-    assert "<code>sum#1 &lt;= &lt;R^2&gt;</code>" in html
+    assert "<p>sum#1 &lt;= &lt;R^2&gt;</p>" in html
 
 
 def test_refutation_s_card_has_the_witness_its_picture_and_the_repair(written):

@@ -5,8 +5,8 @@ from itertools import combinations, permutations, product
 from typing import Any
 
 from boundcheck.checks.proof.facts.elementary import Elementary
-from boundcheck.checks.proof.facts.function_values import Function, Oracles, Point
-from boundcheck.checks.proof.kernel.knowledge import Asked, Knowledge, Rule, Truth, compatible
+from boundcheck.checks.proof.facts.function_values import ANY_GRADIENT, Function, Oracles, Point
+from boundcheck.checks.proof.kernel.knowledge import Knowledge, Rule, Truth, compatible
 from boundcheck.checks.proof.kernel.logic import TRUE, both
 from boundcheck.checks.proof.kernel.polynomials import Scalar
 from boundcheck.theorems.classes.records import DIFFERENTIABLE
@@ -36,7 +36,7 @@ class ClassRules:
                     tier and not point.vector.scope | function.scope
                 )
                 if steep and not point.gradients:
-                    self.oracles.gradient(function, point.vector, Asked("any"))
+                    self.oracles.gradient(function, point.vector, ANY_GRADIENT)
             for number, typed in enumerate(self.spec.classes[function.name].rules):
                 if self._is_in_force(typed, function.name):
                     values = {
@@ -67,7 +67,10 @@ class ClassRules:
             ):
                 points: dict[str, Any] = dict(zip(typed.points, vectors, strict=True))
                 inside = Truth(both(*(formula for _, formula in chosen)))
-                self.knowledge.state(self._rule(typed), subject=key[0], applies=inside, **values, **points)
+                applied = self.oracles.sets.admitted_by(key[0], *vectors)
+                self.knowledge.state(
+                    self._rule(typed), subject=key[0], applies=inside, applied=applied, **values, **points
+                )
 
     def _rule(self, typed: TypedRule) -> Rule:
         def says(knowledge: Knowledge, subject: Function | str, applies: Truth, **terms: Any) -> Truth:
@@ -108,7 +111,7 @@ class ClassRules:
         for gradients in product(*(points[name].gradients.values() for name in typed.sloped)):
             at = [point.vector.key for point in points.values()]
             if self.knowledge.first(key, *at, *(gradient.key for gradient in gradients)):
-                slopes = {
+                slopes: dict[str, Any] = {
                     "g" + name: gradient for name, gradient in zip(typed.sloped, gradients, strict=True)
                 }
                 reasons = (

@@ -26,23 +26,34 @@ class Sets:
         self.knowledge, self.folds = knowledge, folds
         self.points: dict[str, dict[Hashable, tuple[Vec, Formula]]] = {name: {} for name in names}
         self._normals: list[Normal] = []
+        self._admitted: dict[Hashable, str] = {}  # the rule that puts a point in a set
 
     def contains(self, target: str, point: Vec) -> Truth:
-        """A set that the spec does not declare is the whole space."""
-        if target not in self.points:
-            return Truth(TRUE, point.conditions)
-        if point.key not in self.points[target]:
-            prop = self.knowledge.prop(("in", target, point.key), f"{point} in {target}", point.scope)
-            self.points[target][point.key] = self.knowledge.bare(point), prop
-        return Truth(self.points[target][point.key][1], point.conditions)
+        inside, applied = self.premise(target, point)
+        self.knowledge.applied.update(applied)
+        return Truth(inside, point.conditions)
 
-    def admit(self, target: str, point: Vec) -> None:
-        """For a new atom that lies in the set by its definition."""
+    def premise(self, target: str, point: Vec) -> tuple[Formula, list[str]]:
+        """That the point is in the set, and any rule that says so. An undeclared set is the whole space."""
+        if target not in self.points:
+            return TRUE, []
+        if point.key not in self.points[target]:
+            prop = self.knowledge.prop(("in", target, point.key), lambda: f"{point} in {target}", point.scope)
+            self.points[target][point.key] = self.knowledge.bare(point), prop
+        return self.points[target][point.key][1], self.admitted_by(target, point)
+
+    def admit(self, target: str, point: Vec, rule: str) -> None:
+        """For a new atom that lies in the set by the rule that defines it."""
         if target in self.points:
             self.points[target][point.key] = point, TRUE
+            self._admitted[target, point.key] = rule
+
+    def admitted_by(self, target: str, *points: Vec) -> list[str]:
+        keys = ((target, point.key) for point in points)
+        return [self._admitted[key] for key in keys if key in self._admitted]
 
     def add_normal(self, normal: Normal) -> None:
-        self.admit(normal.target, normal.foot)
+        self.admit(normal.target, normal.foot, normal.rule)
         self._normals.append(normal)
 
     def extend(self, tier: int) -> None:
@@ -50,7 +61,7 @@ class Sets:
         for number, normal in enumerate(self._normals):
             knowledge.square(normal.vector)
             if tier and normal.origin:
-                self.contains(normal.target, normal.origin)
+                self.premise(normal.target, normal.origin)
             scope = normal.foot.scope
             for member, inside in list(self.points[normal.target].values()):
                 wanted = compatible(scope, member.scope) and (tier or not scope | member.scope)
@@ -61,6 +72,7 @@ class Sets:
                         foot=normal.foot,
                         point=member,
                         inside=inside,
+                        applied=self.admitted_by(normal.target, member),
                     )
         for target, points in self.points.items():
             for point, inside in list(points.values()):
@@ -98,11 +110,7 @@ class Sets:
             return
         (weight,) = summed.body.parts.values()
         mass = self.folds.sums.total(weight, loop, summed.position) * scale
-        members = self.folds.throughout(
-            loop,
-            lambda term: self._part_of(target, term * scale),
-            f"every term is a weighted member of {target}",
-        )
+        members = self.folds.throughout(loop, lambda term: self._part_of(target, term * scale))
         mass = mass.provided(total.conditions | point.conditions)
         knowledge.state(_convex_combination, weighted_members=members, mass=mass, inside=inside)
 

@@ -14,6 +14,7 @@ from boundcheck.checks.proof.kernel.knowledge import (
     compatible,
     only_if,
     requiring,
+    sign_rules,
 )
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
@@ -35,6 +36,7 @@ from boundcheck.checks.proof.kernel.polynomials import (
 )
 
 _LARGEST_ROOT = 12
+_EVEN_POWER, _SIGN_OF_EXP = frozenset({"sign of an even power"}), frozenset({"sign of exp"})
 
 
 class Elementary:
@@ -56,7 +58,9 @@ class Elementary:
                 return knowledge.table.number(guess).provided(conditions)
         bare, key = knowledge.bare(radicand), ("root", radicand.key, degree)
         shown = name or (f"sqrt({bare})" if degree == 2 else f"{bracketed(bare)}^(1/{degree})")
-        root = knowledge.symbol(key, lambda: Symbol(shown, bare.scope, max(bare.sign, NONNEGATIVE)))
+        sign = max(bare.sign, NONNEGATIVE)
+        because = sign_rules(bare, rules.root.name) if sign == POSITIVE else frozenset({rules.root.name})
+        root = knowledge.symbol(key, lambda: Symbol(shown, bare.scope, sign, sign_rules=because))
         if knowledge.first(key, bool(name)):
             domain = bare.conditions | requiring(TRUE if name else knowledge.at_least_zero(bare))
             knowledge.state(rules.root, root=root, radicand=bare.provided(domain), degree=degree)
@@ -80,6 +84,7 @@ class Elementary:
             if symbol not in value.symbols:
                 continue
             root = table.monomial(((symbol, 1),))
+            self.knowledge.applied.add(rules.root.name)
             for factor, power in value.den.items():
                 if table.factors[factor].key == root.key:
                     value = value * root ** (power // 2 * 2) * radicand.inverse() ** (power // 2)
@@ -101,7 +106,10 @@ class Elementary:
         key = "power", base.key, exponent.key
         sign = max(base.sign, int((exponent * knowledge.table.number(2).inverse()).whole))
         name = f"{bracketed(base)}^{bracketed(exponent)}"
-        value = knowledge.symbol(key, lambda: Symbol(name, base.scope | exponent.scope, sign, rank=POWER))
+        because = sign_rules(base, rules.sign_of_power.name) if base.sign > 0 else _EVEN_POWER
+        value = knowledge.symbol(
+            key, lambda: Symbol(name, base.scope | exponent.scope, sign, rank=POWER, sign_rules=because)
+        )
         if knowledge.first(key):
             b, e = knowledge.bare(base), knowledge.bare(exponent)
             self._powers.append(Power(self._in_domain(value, b, e), b, e))
@@ -124,15 +132,22 @@ class Elementary:
         if knowledge.first(key):
             bare = knowledge.bare(argument)
             self._logs.append((value.provided(bare.conditions | requiring(knowledge.above_zero(bare))), bare))
-        value = value * 0 if argument.constant == 1 else value
+        if argument.constant == 1:
+            knowledge.applied.add(rules.tangent_of_log.name)
+            value *= 0
         return value.provided(argument.conditions | requiring(knowledge.above_zero(argument)))
 
     def exp(self, argument: Scalar) -> Scalar:
         knowledge, key = self.knowledge, ("exp", argument.key)
-        value = knowledge.symbol(key, lambda: Symbol(f"exp({argument})", argument.scope, POSITIVE))
+        value = knowledge.symbol(
+            key, lambda: Symbol(f"exp({argument})", argument.scope, POSITIVE, sign_rules=_SIGN_OF_EXP)
+        )
         if knowledge.first(key):
             self._exps.append((value, knowledge.bare(argument)))
-        return (value**0 if argument.is_zero else value).provided(argument.conditions)
+        if argument.is_zero:
+            knowledge.applied.add(rules.tangent_of_exp.name)
+            value **= 0
+        return value.provided(argument.conditions)
 
     def choice(
         self, condition: Truth, then: Scalar, otherwise: Scalar, name: str = "", sign: int = ANY
@@ -142,11 +157,13 @@ class Elementary:
             negation(test), otherwise.conditions, only_if(test, then.conditions, condition.conditions)
         )
         if test in (TRUE, FALSE):
+            knowledge.applied.add(rules.case.name)
             return (then if test == TRUE else otherwise).provided(condition.conditions)
         key = "choice", test, then.key, otherwise.key
         name = name or f"({then} if {written(test)} else {otherwise})"
         scope = scope_of(test) | then.scope | otherwise.scope
-        value = knowledge.symbol(key, lambda: Symbol(name, scope, sign, rank=CASE))
+        because = sign_rules(then, rules.case.name) | sign_rules(otherwise)
+        value = knowledge.symbol(key, lambda: Symbol(name, scope, sign, rank=CASE, sign_rules=because))
         for case, branch in ((test, then), (negation(test), otherwise)):
             knowledge.state(rules.case, value=value, test=case, branch=knowledge.bare(branch))
         return value.provided(conditions)

@@ -20,6 +20,7 @@ from boundcheck.checks.proof.kernel.knowledge import (
     only_if,
     requiring,
     rule,
+    sign_rules,
 )
 from boundcheck.checks.proof.kernel.logic import (
     FALSE,
@@ -97,26 +98,30 @@ class Folds:
             return self.elementary.extremum(op, a, b)
         return a + b if op == "sum" else a * b
 
-    def _symbol(self, op: str, loop: Loop, sign: Callable[[int], int], rank: int) -> tuple[Hashable, Scalar]:
+    def _symbol(self, op: str, loop: Loop, sign_rule: Rule, rank: int) -> tuple[Hashable, Scalar]:
+        """By `sign_rule`, it has the sign of its terms, if they are plainly not negative."""
         position, count = self.quantifiers.position(loop), loop.count.numerator
         body = loop.term(loop.start + position.offset)
         key = op, position.symbol, body.key
         name = f"{op}({body} for {position.offset} in range({count}))"
         scope = (body.scope - {position.symbol}) | count.scope
-        return key, self.knowledge.symbol(key, lambda: Symbol(name, scope, sign(body.sign), rank=rank))
+        sign, because = max(body.sign, 0), sign_rules(body, sign_rule.name)
+        return key, self.knowledge.symbol(
+            key, lambda: Symbol(name, scope, sign, rank=rank, sign_rules=because)
+        )
 
     def _product(self, loop: Loop) -> Scalar:
         position = self.quantifiers.position(loop)
         body, conditions = loop.term(loop.start + position.offset), self.quantifiers.conditions_of(loop)
         if position.symbol not in body.scope and self.knowledge.is_nonnegative(loop.count):
             return self.elementary.power(self.knowledge.bare(body), loop.count).provided(conditions)
-        key, value = self._symbol("prod", loop, lambda sign: max(sign, 0), POWER)
+        key, value = self._symbol("prod", loop, _sign_of_product, POWER)
         if self.knowledge.first(key):
             self._products.append((loop, value.provided(conditions)))
         return value.provided(conditions)
 
     def _extremum(self, op: str, loop: Loop) -> _Extremum:
-        key, value = self._symbol(op, loop, lambda sign: max(sign, 0), VALUE)
+        key, value = self._symbol(op, loop, _attained_at, VALUE)
         found = _Extremum(
             key, 1 if op == "max" else -1, loop, value.provided(self.quantifiers.conditions_of(loop))
         )
@@ -140,7 +145,11 @@ class Folds:
         knowledge, loop, value = self.knowledge, extremum.loop, extremum.value
         found = self.quantifiers.some(extremum.key, loop, value.scope)
         if knowledge.first("attained", extremum.key):
-            index = loop.start + found.offset
+            index, position = loop.start + found.offset, self.quantifiers.position(loop).offset
+            body = loop.term(loop.start + position) * extremum.direction
+            knowledge.table.indices[str(found.offset)] = (
+                f"argmax({body} for {position} in range({loop.count}))"
+            )
             self.quantifiers.note(index, 0)
             knowledge.state(_attained_inside, count=loop.count, inside=found.inside)
             knowledge.state(_attained_at, extremum=value, term=loop.term(index))
@@ -178,7 +187,7 @@ class Folds:
             self._spans.append((loop, vector))
         return vector
 
-    def throughout(self, loop: Loop, test: Callable[[Any], Formula], name: str) -> Formula:
+    def throughout(self, loop: Loop, test: Callable[[Any], Formula]) -> Formula:
         """Only for use as a premise: that every term is defined and passes the test."""
 
         def passes(index: Scalar) -> Formula:
@@ -188,7 +197,7 @@ class Folds:
         count = loop.count.constant
         if count is not None and count <= WRITTEN_OUT:
             return both(*(passes(loop.start + offset) for offset in range(int(count))))
-        return self.quantifiers.for_all(loop.over(passes), name.__str__)
+        return self.quantifiers.for_all(loop.over(passes))
 
     def extend(self, tier: int) -> None:
         knowledge = self.knowledge
@@ -198,7 +207,7 @@ class Folds:
                     self._orthogonal(loop, vector, other)
         for loop, value in list(self._products) if tier else ():
             if not value.scope and knowledge.first("product", value.key):
-                signed = self.throughout(loop, knowledge.at_least_zero, "no factor is negative")
+                signed = self.throughout(loop, knowledge.at_least_zero)
                 knowledge.state(_sign_of_product, product=value, none_negative=signed)
         for extremum in self._extrema if tier else ():
             if not extremum.value.scope:
@@ -238,7 +247,7 @@ class Folds:
             return knowledge.is_zero(knowledge.dot(term, other))
 
         if knowledge.first("orthogonal", vector.key, other.key):
-            premise = self.throughout(loop, orthogonal, f"every term is orthogonal to {other}")
+            premise = self.throughout(loop, orthogonal)
             knowledge.state(_orthogonal_to_span, member=vector, other=other, all_orthogonal=premise)
 
     def _unfold_ends(self, loop: Loop, value: Scalar) -> None:

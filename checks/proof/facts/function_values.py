@@ -18,7 +18,7 @@ from boundcheck.checks.proof.kernel.polynomials import NOTHING, Conditions, Scal
 from boundcheck.theorems.classes.records import CONVEX, DIFFERENTIABLE
 from boundcheck.theorems.spec import Spec
 
-_ONLY, _OPTIMAL = Asked("only"), Asked("optimal")
+ANY_GRADIENT, _ONLY, _OPTIMAL = Asked("any"), Asked("only"), Asked("optimal")
 
 
 @dataclass
@@ -26,9 +26,8 @@ class Point:
     vector: Vec
     value: Scalar
     gradients: dict[Hashable, Vec] = field(default_factory=dict)  # each is one where its conditions are met
-    reasons: dict[Hashable, str] = field(
-        default_factory=dict
-    )  # the rule that supplies a gradient, by its key
+    reasons: dict[Hashable, str] = field(default_factory=dict)  # the rule behind a gradient, by its key
+    questions: set[str] = field(default_factory=set)  # that have had its one gradient for an answer
 
 
 @dataclass
@@ -67,7 +66,7 @@ class Oracles:
         self._inexact: list[_Inexact] = []
         self.objective = [self.function(name, None) for name in spec.objective]
         if self.objective:
-            self.x_star = self._minimiser("x_star", "x_star", NOTHING)
+            self.x_star = self._minimiser("x_star", "x_star", NOTHING, rules.minimum.name)
             self.f_star = self._total(self.x_star)
 
     def function(self, name: str, index: Scalar | None) -> Function:
@@ -93,12 +92,19 @@ class Oracles:
 
     def gradient(self, function: Function, vector: Vec, asked: Asked) -> Vec:
         """Each question has an answer of its own, unless the function has only one."""
-        point = self.point(function, vector)
-        asked = _ONLY if DIFFERENTIABLE in function.traits else asked
+        point, scope = self.point(function, vector), function.scope | vector.scope
+        if DIFFERENTIABLE in function.traits:
+            point.questions |= {asked.key} - {ANY_GRADIENT.key}
+            if len(point.questions) > 1 or asked.scope - scope:
+                self.knowledge.applied.add("uniqueness of the gradient")
+            asked = _ONLY
         if asked.key not in point.gradients:
-            name, scope = asked.name or f"grad({function}, {vector})", function.scope | vector.scope
+            name = asked.name or f"{'optimal' if asked is _OPTIMAL else 'grad'}({function}, {vector})"
             point.gradients[asked.key] = self.knowledge.table.atom(name, asked.scope | scope)
-        return point.gradients[asked.key].provided(vector.conditions)
+        found = point.gradients[asked.key]
+        if found.key in point.reasons:
+            self.knowledge.applied.add(point.reasons[found.key])
+        return found.provided(vector.conditions)
 
     def add_subgradient(self, function: Function, vector: Vec, gradient: Vec, rule: str) -> None:
         """It is one wherever its conditions are met."""
@@ -109,7 +115,7 @@ class Oracles:
         """There may be no such vector, so its existence is one of its conditions."""
         knowledge, key = self.knowledge, ("inexact", str(function), vector.key, delta.key, asked.key)
         scope = asked.scope | function.scope | vector.scope | delta.scope
-        exists = knowledge.prop(key, f"{asked.name} exists", scope)
+        exists = knowledge.prop(key, lambda: f"{asked.name} exists", scope)
         gradient = knowledge.vector(key, asked.name, scope).provided([exists])
         if knowledge.first(key):
             self.answered[exists] = "δ-subgradient"
@@ -121,12 +127,12 @@ class Oracles:
 
     # Minimisers
 
-    def _minimiser(self, key: Hashable, name: str, scope: Scope) -> Vec:
+    def _minimiser(self, key: Hashable, name: str, scope: Scope, rule: str) -> Vec:
         knowledge = self.knowledge
         vector = knowledge.vector(key, name, scope)
         if vector.key not in self.minimisers:
             self.minimisers[vector.key] = vector
-            self.sets.admit("Q", vector)
+            self.sets.admit("Q", vector, rule)
             self._total(vector)
             if "Q" not in self.spec.sets:  # Fermat's rule; of a sum, some subgradients add up to 0
                 *others, last = sorted(
@@ -138,6 +144,7 @@ class Oracles:
                 point = self.point(last, vector)
                 point.gradients[(_ONLY if DIFFERENTIABLE in last.traits else _OPTIMAL).key] = slope
                 point.reasons[slope.key] = "Fermat's rule"
+                point.questions.add(_OPTIMAL.key)
         return vector
 
     def _total(self, vector: Vec) -> Scalar:
@@ -156,6 +163,7 @@ class Oracles:
 
     def nearest(self, vector: Vec, asked: Asked | None = None) -> Vec:
         """A nearest minimiser. There may be several: each term has its own, and a distance uses the first."""
+        self.knowledge.applied.add(rule := rules.nearest_minimiser.name)
         if vector.key in self.minimisers:
             return vector
         scope = vector.scope | (asked.scope if asked else NOTHING)
@@ -163,7 +171,7 @@ class Oracles:
         if asked and asked.key not in askers:
             askers.append(asked.key)
         key = "nearest", vector.key, scope, askers.index(asked.key) if asked else 0
-        image = self._minimiser(key, asked.name if asked else f"proj(X_star, {vector})", scope)
+        image = self._minimiser(key, asked.name if asked else f"proj(X_star, {vector})", scope, rule)
         if self.knowledge.first(key):
             self._total(vector)
             self._nearest.setdefault(vector.key, (self.knowledge.bare(vector), []))[1].append(image)
@@ -189,7 +197,12 @@ class Oracles:
             for member, inside in list(self.sets.points["Q"].values()):
                 if wanted(member) and knowledge.first("optimality", member.key):
                     knowledge.state(
-                        rules.optimality, slope=slope, x_star=self.x_star, point=member, inside=inside
+                        rules.optimality,
+                        slope=slope,
+                        x_star=self.x_star,
+                        point=member,
+                        inside=inside,
+                        applied=self.sets.admitted_by("Q", member),
                     )
         for inexact in self._inexact:
             for point in list(inexact.function.points.values()):
@@ -197,15 +210,15 @@ class Oracles:
                     self._support(inexact, point)
 
     def _compare_with_minimum(self, vector: Vec) -> None:
-        value, inside = self._total(vector), self.sets.contains("Q", vector).formula
-        self.knowledge.state(rules.minimum, value=value, f_star=self.f_star, inside=inside)
+        value, (inside, applied) = self._total(vector), self.sets.premise("Q", vector)
+        self.knowledge.state(rules.minimum, value=value, f_star=self.f_star, inside=inside, applied=applied)
         if vector.key in self.minimisers:
             self.knowledge.state(rules.value_at_minimiser, value=value, f_star=self.f_star)
 
     def _support(self, inexact: _Inexact, point: Point) -> None:
         base = inexact.point
         if self.knowledge.first("support", inexact.gradient.key, point.vector.key):
-            inside = self.sets.contains("Q", point.vector).formula if inexact.on_set else TRUE
+            inside, applied = self.sets.premise("Q", point.vector) if inexact.on_set else (TRUE, [])
             self.knowledge.state(
                 rules.delta_subgradient,
                 p=base.vector,
@@ -215,4 +228,5 @@ class Oracles:
                 fq=point.value,
                 delta=inexact.delta,
                 inside=inside,
+                applied=applied,
             )

@@ -29,7 +29,7 @@ class ImplicitOracles:
         traits = self._traits(subject)
         needed = requiring(FALSE) if oracle.requires and oracle.requires not in traits else NOTHING
         if oracle.exists_if:
-            exists = knowledge.prop(key, f"{asked.name} exists", scope)
+            exists = knowledge.prop(key, lambda: f"{asked.name} exists", scope)
             self.oracles.answered[exists] = rule = f"existence of {oracle.name}"
             if oracle.exists_if in traits:
                 knowledge.state(Rule(rule, as_given), statement=Truth(exists))
@@ -57,7 +57,7 @@ class ImplicitOracles:
         self, oracle: Implicit, function: Function, args: list[Any], asked: Asked, conditions: Conditions
     ) -> Vec:
         table = self.knowledge.table
-        name = asked.name if oracle.fresh == "point" else f"grad({function}, {asked.name})"
+        name = asked.name if oracle.fresh == "point" else f"optimal({function}, {asked.name})"
         point, gradient = oracle.sample(table.atom(name, asked.scope), *args)
         table.aliases.setdefault(point.key, asked.name)
         self.oracles.add_subgradient(function, point, gradient.provided(conditions), oracle.rule)

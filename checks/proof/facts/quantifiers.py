@@ -20,6 +20,7 @@ from boundcheck.checks.proof.kernel.logic import (
     literals,
     met,
     scope_of,
+    written,
 )
 from boundcheck.checks.proof.kernel.polynomials import NONNEGATIVE, NOTHING, Conditions, Scalar, Scope, Symbol
 
@@ -110,14 +111,20 @@ class Quantifiers:
         """A fixed offset about which nothing is known yet, not even that it lies inside."""
         return self._offset(("some", key), "j", loop.count, scope)
 
-    def for_all(self, loop: Loop, name: Callable[[], str], meaning: Universal | None = None) -> Formula:
+    def for_all(
+        self, loop: Loop, name: Callable[[], str] | None = None, meaning: Universal | None = None
+    ) -> Formula:
         """That a loop of formulas holds throughout. With no `meaning`, it is only ever to be shown."""
         position = self.position(loop)
         body = loop.term(loop.start + position.offset)
         if body == TRUE:
             return TRUE
         scope = (scope_of(body) - {position.symbol}) | loop.count.scope
-        prop = self.knowledge.prop(("all", position.symbol, body), name(), scope)
+        prop = self.knowledge.prop(
+            ("all", position.symbol, body),
+            name or (lambda: f"all({written(body)} for {position.offset} in range({loop.count}))"),
+            scope,
+        )
         if prop not in self._props or (meaning and not self._props[prop][1]):
             self._props[prop] = loop, meaning
         return prop
@@ -128,7 +135,7 @@ class Quantifiers:
         conditions = loop.term(loop.start + position.offset).conditions - {position.inside}
         outside = frozenset(one for one in conditions if position.symbol not in scope_of(one))
         defined = loop.over(lambda index: met(loop.term(index).conditions - outside))
-        every = TRUE if conditions == outside else self.for_all(defined, lambda: "every term is defined")
+        every = TRUE if conditions == outside else self.for_all(defined)
         # An empty loop asks the oracles nothing. Its value is still a formula, which needs its denominators.
         nonempty = self.knowledge.at_least_zero(loop.count - 1)
         steady = (implies(nonempty, one) if isinstance(one, Prop) else one for one in outside)
@@ -161,7 +168,7 @@ class Quantifiers:
                 with self.from_tier(0):
                     body = loop.term(loop.start + exception.offset)
                     self.note(loop.start + exception.offset)
-                self._state(prop, _arbitrary_index, throughout=prop, inside=exception.inside, instance=body)
+                self._state(prop, arbitrary_index, throughout=prop, inside=exception.inside, instance=body)
             elif literal == prop and meaning and self.knowledge.first("instances", prop):
                 self.universals.append(replace(meaning, premise=both(prop, meaning.premise)))
 
@@ -205,6 +212,6 @@ def _instance(knowledge: Knowledge, premise: Formula, index: Scalar, inside: Tru
 
 
 @rule("arbitrary index", trusted=False)
-def _arbitrary_index(knowledge: Knowledge, throughout: Prop, inside: Formula, instance: Formula) -> Truth:
+def arbitrary_index(knowledge: Knowledge, throughout: Prop, inside: Formula, instance: Formula) -> Truth:
     """A statement holds throughout if it holds at an index about which nothing else is assumed."""
     return Truth(implies(implies(inside, instance), throughout))

@@ -7,7 +7,7 @@ from typing import Any
 
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.quantifiers import Loop, Position, Quantifiers
-from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Knowledge, Rule, Truth, rule
+from boundcheck.checks.proof.kernel.knowledge import SUM, Fact, Knowledge, Rule, Truth, rule, sign_rules
 from boundcheck.checks.proof.kernel.logic import (
     Atom,
     Formula,
@@ -87,7 +87,8 @@ class Sums:
         name = f"sum({piece} for {position.offset} in range({count}))"
         scope = (piece.scope - {position.symbol}) | count.scope
         return knowledge.symbol(
-            ("sum", position.symbol, piece.key), lambda: Symbol(name, scope, sign, rank=SUM)
+            ("sum", position.symbol, piece.key),
+            lambda: Symbol(name, scope, sign, rank=SUM, sign_rules=sign_rules(piece)),
         )
 
     def _vector_total(self, body: Vec, loop: Loop, position: Position) -> Vec:
@@ -159,6 +160,7 @@ class Sums:
                     count=summed.loop.count,
                     strict=part != found,
                     rests_on=fact.trusted,
+                    applied=fact.applied,
                 )
 
     def _false_inside(self, case: Formula, position: Position) -> bool:

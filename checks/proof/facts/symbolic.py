@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -9,6 +10,7 @@ from boundcheck.checks.proof.facts.basis import Basis
 from boundcheck.checks.proof.facts.class_rules import ClassRules
 from boundcheck.checks.proof.facts.convex_sets import Sets
 from boundcheck.checks.proof.facts.elementary import Elementary
+from boundcheck.checks.proof.facts.elementary_rules import case
 from boundcheck.checks.proof.facts.folds import WRITTEN_OUT, Folds
 from boundcheck.checks.proof.facts.function_values import Oracles
 from boundcheck.checks.proof.facts.implicit import ImplicitOracles
@@ -29,7 +31,6 @@ from boundcheck.checks.proof.kernel.logic import (
     FALSE,
     TRUE,
     Formula,
-    Label,
     both,
     either,
     implies,
@@ -79,6 +80,18 @@ from boundcheck.theorems.syntax.tree import (
 _ROUNDS = 3  # of drawing facts from the last round's quantities, at the first tier
 
 
+@dataclass(frozen=True)
+class Evident:
+    """A comparison in a goal that needs no fact: `large` − `small` is `gap`, whose sign is plain."""
+
+    small: Expr
+    large: Expr
+    env: Env
+    gap: Scalar | Vec
+    comparison: Compare  # as the goal has it; an equation is two of these, one for each direction
+    at_least_zero: bool  # or else below 0
+
+
 class Symbolic(Evaluator):
     """A member of a recurrence is an unknown up to `frontier`, and is written out beyond it.
 
@@ -111,6 +124,8 @@ class Symbolic(Evaluator):
         self._zeros: list[Vec] = []  # vectors that some statement equates to zero
         self._measured: list[Vec] = []  # and those whose length it bounds
         self._goal_atoms, self._goal_has_lengths = 0, False
+        self._in_goal: set[int] = set()  # the nodes of the goal by identity, while it is evaluated
+        self.evident: list[Evident] = []
 
     def counter(self, name: str, least: int) -> Scalar:
         value = self.knowledge.table.symbol(Symbol(name, sign=min(least + 1, POSITIVE), whole=True))
@@ -119,7 +134,9 @@ class Symbolic(Evaluator):
 
     def goal(self, statement: Expr, env: Env) -> Truth:
         """Evaluated before any hypothesis, so that what is in play by then is known to matter."""
+        self._in_goal = set(map(id, walk(statement)))
         truth = self.truth(statement, env)
+        self._in_goal = set()
         self.folds.notice(truth.formula)
         self.quantifiers.notice(negation(truth.and_defined))
         self._goal_atoms = len(self.knowledge.table.atoms)
@@ -156,6 +173,7 @@ class Symbolic(Evaluator):
         answered = self.oracles.answered
         asked = conditions.intersection(answered)
         for name in sorted({answered[exists] for exists in asked}):
+            self.knowledge.applied.add(name)
             own = met(exists for exists in asked if answered[exists] == name)
             self.knowledge.state(
                 Rule(name, as_given), statement=Truth(implies(where, own), conditions - asked)
@@ -195,36 +213,45 @@ class Symbolic(Evaluator):
             gap = self.value(expr.left, env) - self.value(expr.right, env)
             if gap.parts and self.knowledge.first("zero", gap.key):
                 self._zeros.append(self.knowledge.bare(gap))
+            if not gap.parts and id(expr) in self._in_goal:
+                self.evident.append(Evident(expr.right, expr.left, env, gap, expr, True))
             return Truth(self.knowledge.vanishes(gap), gap.conditions)
         if expr.op in ("==", "!="):
-            below, above = (self._weak(op, expr.left, expr.right, env) for op in ("<=", ">="))
+            below, above = (self._weak(op, expr, env) for op in ("<=", ">="))
             equal = both(below.formula, above.formula)
             return Truth(equal if expr.op == "==" else negation(equal), below.conditions | above.conditions)
         if expr.op in ("<=", ">="):
-            return self._weak(expr.op, expr.left, expr.right, env)
-        truth = self._weak(">=" if expr.op == "<" else "<=", expr.left, expr.right, env)
+            return self._weak(expr.op, expr, env)
+        truth = self._weak(">=" if expr.op == "<" else "<=", expr, env)
         return Truth(negation(truth.formula), truth.conditions)
 
-    def _weak(self, op: str, left: Expr, right: Expr, env: Env) -> Truth:
+    def _weak(self, op: str, expr: Compare, env: Env) -> Truth:
+        """The sides of `expr`, compared by `op`."""
         holds = self.knowledge.at_least_zero
-        small, large = (left, right) if op == "<=" else (right, left)
+        small, large = (expr.left, expr.right) if op == "<=" else (expr.right, expr.left)
 
-        def label(left: Expr, right: Expr) -> Label:
-            return lambda true: f"{shown(left, env)} {op if true else NEGATED[op]} {shown(right, env)}"
+        def ordered(gap: Scalar, *, squared: bool) -> Formula:
+            left, right = (Binary("^", side, integer(2)) if squared else side for side in children(expr))
+            formula = holds(
+                gap, lambda true: f"{shown(left, env)} {op if true else NEGATED[op]} {shown(right, env)}"
+            )
+            if formula in (TRUE, FALSE) and id(expr) in self._in_goal:
+                sides = (left, right) if op == "<=" else (right, left)
+                self.evident.append(Evident(*sides, env, gap, expr, formula == TRUE))
+            return formula
 
-        in_squares = label(*(Binary("^", side, integer(2)) for side in (left, right)))
         if _is_length(small) and _is_length(large):
             short, long = self.measured(small, env), self.measured(large, env)
             self._measured += short, long
             gap = self.dot(long, long) - self.dot(short, short)
-            return Truth(holds(gap, in_squares), gap.conditions)
+            return Truth(ordered(gap, squared=True), gap.conditions)
         for length, bound, direction in ((small, large, 1), (large, small, -1)):
             # A length against a plain bound is compared in squares, which are linear in inner products.
             if _is_length(length) and self._is_plain(limit := self.value(bound, env)):
                 vector = self.measured(length, env)
                 self._measured.append(vector)
                 gap = (limit * limit - self.dot(vector, vector)) * direction
-                squares = holds(gap, in_squares)
+                squares = ordered(gap, squared=True)
                 formula: Formula = (
                     both(holds(limit), squares) if direction == 1 else either(holds(-limit), squares)
                 )
@@ -232,7 +259,7 @@ class Symbolic(Evaluator):
         if isinstance(small, Binary) and _is_length(small.left) and self._is_plain(self.value(large, env)):
             self._measured.append(self.measured(small.left, env))
         gap = self.value(large, env) - self.value(small, env)
-        return Truth(holds(gap, label(left, right)), gap.conditions)
+        return Truth(ordered(gap, squared=False), gap.conditions)
 
     def _is_plain(self, value: Scalar) -> bool:
         return not any(self.knowledge.table.symbols[symbol].rank for symbol in value.symbols)
@@ -305,6 +332,8 @@ class Symbolic(Evaluator):
             _ = value.terms  # reading them refuses huge numbers, which a recurrence may square at every step
             return Scalar(table, value.num, value.den, conditions)
         if value.parts and len(str(value)) > len(written):
+            if earlier := table.aliases.get(value.key):
+                table.rename(earlier, written)
             table.aliases[value.key] = written
             if value.key == table.unit(atom := min(value.parts)).key:
                 table.atoms[atom] = Symbol(written, table.atoms[atom].scope)
@@ -399,6 +428,7 @@ class Symbolic(Evaluator):
             (condition.formula, expr.otherwise),
         ):
             if settled == FALSE:
+                self.knowledge.applied.add(case.name)
                 return self.value(branch, env).provided(condition.conditions)
         return self.scalars.choice(condition, self.value(expr.then, env), self.value(expr.otherwise, env))
 

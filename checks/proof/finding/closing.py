@@ -71,7 +71,7 @@ def find(task: Task) -> Iterator[Certificate | Failure]:
         found = attempt.by_z3() if way == "z3" else attempt.by_identities(squares=way == "squares")
         if isinstance(found, Certificate):
             yield from attempt.shortest_first(found)
-        elif found and found.values and way == "squares":
+        elif found and way == "squares":
             yield found
 
 
@@ -106,7 +106,7 @@ class _Attempt:
                     found = self._ruled_out(generic(formulas, answer, random), squares)
             except (ArithmeticError, ValueError):  # the search works in floats
                 break
-            if isinstance(found, Failure):
+            if not isinstance(found, tuple):
                 return found
             sums.append(found[0])
             lemmas.append(found[1])
@@ -114,7 +114,7 @@ class _Attempt:
                 break
         return None
 
-    def _ruled_out(self, point: Point, squares: bool) -> tuple[WeightedSum, Formula] | Failure:
+    def _ruled_out(self, point: Point, squares: bool) -> tuple[WeightedSum, Formula] | Failure | None:
         """A sum whose lemma is false at the point, with that lemma."""
         chosen = self._chosen(point)
         goals = [
@@ -127,8 +127,7 @@ class _Attempt:
             formula = lemma(self.knowledge, candidate)
             if not point.holds(formula) and (squares or self._size(formula) <= _SHORT):
                 return candidate, formula
-        values = search.values() if squares and chosen else {}
-        return Failure({**point.values, **values} if values or not chosen else {})
+        return Failure() if not chosen or (squares and search.is_consistent()) else None
 
     def _chosen(self, point: Point) -> dict[Inequality, Fact]:
         """The inequalities that z3 has taken to hold without seeing them, each with its fact."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 import z3
 
 from boundcheck.checks.proof.kernel.logic import Atom, Formula
-from boundcheck.checks.proof.kernel.smt import SECONDS, STEPS, Script
+from boundcheck.checks.proof.kernel.smt import STEPS, Script, load
 
 
 def core(formulas: Iterable[Formula], opaque: Callable[[Atom], bool]) -> set[int] | None:
@@ -17,8 +17,8 @@ def core(formulas: Iterable[Formula], opaque: Callable[[Atom], bool]) -> set[int
     for tactic in ("nlsat", "smt"):
         context = z3.Context()
         solver = z3.Then("simplify", "tseitin-cnf", tactic, ctx=context).solver()
-        solver.set(unsat_core=True, rlimit=STEPS, timeout=SECONDS * 1000)
-        solver.from_string(source)
+        solver.set(unsat_core=True)
+        load(solver, source, STEPS)
         with suppress(z3.Z3Exception):
             if solver.check([z3.Bool(f"a{n}", context) for n in range(len(script.formulas))]) == z3.unsat:
                 return {int(str(guard)[1:]) for guard in solver.unsat_core()}

@@ -14,6 +14,7 @@ from boundcheck.checks.proof.kernel.identity import Inequality, gap
 from boundcheck.checks.proof.kernel.logic import Not
 
 _SPARSITY = 1e-5  # the price of a weight, beside the margin of the contradiction
+_MARGIN = 1e-7  # below this, a strict inequality holds only by the solver's error
 
 
 @dataclass(frozen=True)
@@ -135,8 +136,8 @@ def semidefinite_weights(
     return full, squares
 
 
-def consistent_values(given: System, products: Gram) -> dict[int, float]:
-    """Values of the symbols that meet every inequality, the strict ones by a margin, if there are any."""
+def is_consistent(given: System, products: Gram) -> bool:
+    """Whether some values of the symbols meet every inequality, and the strict ones by a margin."""
     count, pairs = len(given.symbols), products.pairs
     spare = [n for n, row in enumerate(products.rows) if row is None and products.known[n] is None]
     entries = np.zeros((len(pairs), count + len(spare) + 1))
@@ -149,7 +150,7 @@ def consistent_values(given: System, products: Gram) -> dict[int, float]:
     sums = np.concatenate([given.constants, [1], twice * [known or 0 for known in products.known]])
     cones = [clarabel.NonnegativeConeT(len(rows) + 1), clarabel.PSDTriangleConeT(len(products.atoms))]
     solution = _solved(-margin, np.vstack([rows, margin, -entries * twice[:, None]]), sums, cones, 1e-4)
-    return {} if solution is None else dict(zip(given.symbols, map(float, solution), strict=False))
+    return solution is not None and bool(solution[-1] > _MARGIN)
 
 
 def _solved(cost: Any, rows: Any, sums: Any, cones: list[Any], ridge: float = 0.0) -> Any:

@@ -81,9 +81,9 @@ class Search:
                 break
         return self._sum(self._with_squares(self._solved(groups, weights, goal)))
 
-    def values(self) -> dict[int, float]:
+    def is_consistent(self) -> bool:
         products = programs.gram(self.system, self.products, self.point.values)
-        return programs.consistent_values(self.system, products)
+        return programs.is_consistent(self.system, products)
 
     def _sparse(
         self, products: programs.Gram, goal: int | None, columns: list[int]

@@ -5,15 +5,25 @@ identity of each sum. z3 must then find that the facts, the negation of the goal
 the sums cannot all hold. Nothing else that a finder says is believed.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
 from boundcheck.checks.proof.kernel import smt
 from boundcheck.checks.proof.kernel.identity import Inequality, WeightedSum, adds_up, lemma
 from boundcheck.checks.proof.kernel.indices import is_affine
-from boundcheck.checks.proof.kernel.knowledge import SQUARE, SUM, Fact, Knowledge, Rule, Truth, as_given, rule
+from boundcheck.checks.proof.kernel.knowledge import (
+    GRAM,
+    SQUARE,
+    SUM,
+    Fact,
+    Knowledge,
+    Rule,
+    Truth,
+    as_given,
+    rule,
+)
 from boundcheck.checks.proof.kernel.logic import (
     Atom,
     Formula,
@@ -43,9 +53,7 @@ class Certificate:
 
 @dataclass(frozen=True)
 class Failure:
-    """A finder's account of why it gave up. It explains, and decides nothing."""
-
-    values: Mapping[int, float] = field(default_factory=dict)  # of symbols, at which the goal seems to fail
+    """A finder's word that the facts seem to hold together with the negated goal. It decides nothing."""
 
 
 def is_hidden(hidden: frozenset[int], one: Atom | Prop) -> bool:
@@ -95,8 +103,9 @@ class Task:
         for number in sorted(NOTHING.union(*(one.value.symbols for one in found))):
             symbol, value = table.symbols[number], table.monomial(((number, 1),))
             if symbol.sign:
-                name = SQUARE if symbol.name.endswith(")^2") else "sign"
-                more.append(self._fact(Rule(name, _sign, trusted=False), symbol=value))
+                name = SQUARE if symbol.rank == GRAM else "sign"
+                fact = self._fact(Rule(name, _sign, trusted=False), symbol=value)
+                more.append(replace(fact, applied=symbol.sign_rules))
                 found.append(atom(value))
         for value in (one.value for one in found if is_affine(one.value)):
             more += (self._fact(_no_index_between, index=low) for low in (value, value - 1))

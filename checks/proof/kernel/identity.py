@@ -6,11 +6,8 @@ the sum. It is true whatever the weights are. Showing that they do have the righ
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-from sympy import QQ
-from sympy.polys.rings import PolyRing
-
+from boundcheck.checks.proof.kernel.expanding import Product, Sum, expands_to_zero
 from boundcheck.checks.proof.kernel.knowledge import Knowledge
 from boundcheck.checks.proof.kernel.logic import Atom, Formula, Not, both, implies, met
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar, Vec
@@ -70,21 +67,4 @@ def lemma(knowledge: Knowledge, given: WeightedSum) -> Formula:
 
 
 def adds_up(knowledge: Knowledge, given: WeightedSum) -> bool:
-    """In SymPy's exact polynomials, over a common denominator."""
-    table, products = knowledge.table, _products(knowledge, given)
-    used = sorted(NOTHING.union(*(a.symbols | b.symbols for a, b in products))) or [0]
-    ring = PolyRing([f"v{place}" for place in range(len(used))], QQ)
-
-    def converted(value: Scalar) -> Any:
-        terms = ((dict(monomial), QQ(c.numerator, c.denominator)) for monomial, c in value.terms)
-        return ring.from_dict({tuple(powers.get(symbol, 0) for symbol in used): c for powers, c in terms})
-
-    below = [{f: a.den.get(f, 0) + b.den.get(f, 0) for f in {*a.den, *b.den}} for a, b in products]
-    common = {factor: max(den.get(factor, 0) for den in below) for den in below for factor in den}
-    total = ring.zero
-    for (a, b), den in zip(products, below, strict=True):
-        scale = converted(a)
-        for factor, power in common.items():
-            scale *= converted(table.factors[factor]) ** (power - den.get(factor, 0))
-        total += scale * converted(b)
-    return bool(total == ring.zero)
+    return expands_to_zero(knowledge.table, Sum([Product(pair) for pair in _products(knowledge, given)]))

@@ -39,6 +39,7 @@ from boundcheck.checks.proof.kernel.polynomials import (
 Quantity = TypeVar("Quantity", Scalar, Vec)
 GRAM, VALUE, SUM, CASE, POWER = 5, 4, 3, 2, 1  # ranks of symbols
 SQUARE = "square"  # the name of every rule that says that a square is not negative
+_BY_SQUARE = frozenset({SQUARE})
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Fact:
     substitution: Mapping[str, Any]
     formula: Formula
     rests_on: tuple[str, ...] = ()  # the trusted rules that supplied the terms of the substitution
+    applied: frozenset[str] = NOTHING  # and those that simplified it
 
     @cached_property
     def scope(self) -> Scope:
@@ -91,7 +93,7 @@ class Fact:
 
     @property
     def trusted(self) -> tuple[str, ...]:
-        """The names of all the rules that it takes on trust."""
+        """The names of the trusted rules that it is an instance of."""
         return (self.rule.name, *self.rests_on) if self.rule.trusted else self.rests_on
 
     @property
@@ -109,10 +111,16 @@ class Asked:
 
 
 class Knowledge:
+    """Some rules are applied on the spot, with no fact to show for it: exp(a) > 0 simply comes out true.
+
+    Whatever does so adds the rule's name to `applied`, so that the proof lists it.
+    """
+
     def __init__(self, without: frozenset[str] = NOTHING) -> None:
         self.table = Table()
         self.without = without
         self.facts: list[Fact] = []
+        self.applied: set[str] = set()
         self.bounds: list[Scalar] = []  # affine in the indices, and known to be at least 0
         self.ranges: dict[Formula, Scalar] = {}  # the same, where a position's condition is met
         self.gram: dict[tuple[int, int], Scalar] = {}
@@ -126,17 +134,23 @@ class Knowledge:
 
     # Facts
 
-    def state(self, rule: Rule, /, *, rests_on: Iterable[str] = (), **substitution: Any) -> None:
-        """The only way in which a fact is added."""
+    def state(
+        self, rule: Rule, /, *, rests_on: Iterable[str] = (), applied: Iterable[str] = (), **substitution: Any
+    ) -> None:
+        """The only way in which a fact is added. Rules applied meanwhile count only if it is used."""
         if rule.trusted and rule.name in self.without:
             return
-        truth = rule.says(self, **substitution)
+        outer, self.applied = self.applied, set(applied)
+        try:
+            truth = rule.says(self, **substitution)
+        finally:
+            own, self.applied = frozenset(self.applied), outer
         premise = met(truth.conditions)
         for part in conjuncts(truth.formula):
             formula = implies(premise, part)
             if formula != TRUE and formula not in self._stated:
                 self._stated.add(formula)
-                self.facts.append(Fact(rule, substitution, formula, tuple(rests_on)))
+                self.facts.append(Fact(rule, substitution, formula, tuple(rests_on), own))
 
     def first(self, *key: Hashable) -> bool:
         """True once for each key."""
@@ -165,8 +179,10 @@ class Knowledge:
             self._atoms[key] = self.table.atom(name, scope)
         return self._atoms[key]
 
-    def prop(self, key: Hashable, name: str, scope: Scope) -> Prop:
-        return self._props.setdefault(key, Prop(len(self._props), name, scope))
+    def prop(self, key: Hashable, name: Callable[[], str], scope: Scope) -> Prop:
+        if key not in self._props:
+            self._props[key] = Prop(len(self._props), name(), scope)
+        return self._props[key]
 
     # Arithmetic
 
@@ -204,7 +220,7 @@ class Knowledge:
             a, b = (self.table.atoms[one] for one in pair)
             name = f"norm({a.name})^2" if first == second else f"dot({a.name}, {b.name})"
             self.gram[pair] = self.table.symbol(
-                Symbol(name, a.scope | b.scope, int(first == second), rank=GRAM)
+                Symbol(name, a.scope | b.scope, int(first == second), rank=GRAM, sign_rules=_BY_SQUARE)
             )
         return self.gram[pair]
 
@@ -217,10 +233,15 @@ class Knowledge:
     # Comparisons. Each is right wherever the conditions of its argument are met.
 
     def at_least_zero(self, value: Scalar, label: Label | None = None) -> Formula:
+        scale = None
         for factor, power in value.den.items():
-            if power % 2 and self.table.factors[factor].sign <= 0:
-                value = value * self.table.factors[factor] ** (power + 1)
+            if power % 2 and (below := self.table.factors[factor]).sign <= 0:
+                scale = below ** (power + 1) * (scale or 1)
+            elif power % 2:
+                self.applied |= sign_rules(below)
+        value = value * scale if scale else value
         if value.sign >= NONNEGATIVE or value.sign == -POSITIVE:
+            self.applied |= sign_rules(value.numerator)
             return TRUE if value.sign > 0 else FALSE
         if is_affine(value):
             key = value.key, value.conditions
@@ -230,7 +251,7 @@ class Knowledge:
                 self._decided[key] = TRUE if holds else FALSE if contradictory([*known, value]) else None
             if (decided := self._decided[key]) is not None:
                 return decided
-        return atom(value, label)
+        return atom(value, label, scale)
 
     def not_negative(self, value: Scalar, label: Label | None = None) -> Truth:
         return Truth(self.at_least_zero(value, label), value.conditions)
@@ -249,6 +270,12 @@ class Knowledge:
 
     def is_nonnegative(self, value: Scalar) -> bool:
         return self.at_least_zero(value) == TRUE
+
+
+def sign_rules(value: Scalar, *own: str) -> frozenset[str]:
+    """The trusted rules behind `value.sign`, with `own`. A symbol of no sign is then there as a square."""
+    symbols = [value.table.symbols[symbol] for symbol in value.symbols if value.sign]
+    return frozenset(own).union(*(one.sign_rules if one.sign else _BY_SQUARE for one in symbols))
 
 
 def as_given(knowledge: Knowledge, statement: Truth) -> Truth:

@@ -16,6 +16,7 @@ class Atom:
     key: str
     value: Scalar = field(compare=False)
     label: Label | None = field(default=None, compare=False)
+    scale: Scalar | None = field(default=None, compare=False)  # `value` over the label's gap, if not 1
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,13 @@ Formula = Literal | And | Or
 TRUE, FALSE = And(()), Or(())
 
 
-def atom(value: Scalar, label: Label | None = None) -> Atom:
+def atom(value: Scalar, label: Label | None = None, scale: Scalar | None = None) -> Atom:
     lead = abs(value.terms[0][1]) if value.terms else Fraction(1)
     return Atom(
         value.written if lead == 1 else spelled([(monomial, c / lead) for monomial, c in value.terms]),
         value,
         label,
+        scale,
     )
 
 

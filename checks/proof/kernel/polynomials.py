@@ -5,7 +5,7 @@ undefined, so each one carries its `conditions`: those under which it is what th
 """
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress
@@ -40,6 +40,7 @@ class Symbol:
     sign: int = ANY  # holds everywhere: where the quantity is undefined, its value is ours to choose
     whole: bool = False
     rank: int = 0  # if above 0, an identity should cancel it; in a product, only the symbol of highest rank
+    sign_rules: frozenset[str] = NOTHING  # the trusted rules that give it its sign
 
 
 class Table:
@@ -50,6 +51,7 @@ class Table:
         self.atoms: list[Symbol] = []  # the vectors
         self.factors: list[Scalar] = []  # irreducible denominators
         self.aliases: dict[Hashable, str] = {}  # short names of vectors, for display
+        self.indices: dict[str, str] = {}  # what an index that attains an extremum stands for, likewise
         self._factored: dict[str, tuple[Fraction, dict[int, int]]] = {}
         self._factor_ids: dict[str, int] = {}
         self._numbers: dict[Fraction | int, Scalar] = {}
@@ -75,6 +77,13 @@ class Table:
     def atom(self, name: str, scope: Scope) -> "Vec":
         self.atoms.append(Symbol(name, scope))
         return self.unit(len(self.atoms) - 1)
+
+    def rename(self, vector: str, name: str) -> None:
+        """For display: h(prox(h, t, y)) becomes h(x[k+1]), once that is what the answer is called."""
+        for unknowns in (self.symbols, self.atoms):
+            for n, one in enumerate(unknowns):
+                if one.name.endswith((f"({vector})", f", {vector})")):
+                    unknowns[n] = replace(one, name=f"{one.name[: -len(vector) - 1]}{name})")
 
     def unit(self, atom: int) -> "Vec":
         return Vec(self, {atom: self.number(1)})

@@ -71,6 +71,12 @@ def _number(value: Fraction) -> str:
     return size if value >= 0 else f"(- {size})"
 
 
+def load(solver: z3.Solver, script: str, steps: int) -> None:
+    """Left to itself, z3 would catch Ctrl-C and answer `unknown`."""
+    solver.set(rlimit=steps, timeout=SECONDS * 1000, ctrl_c=False)
+    solver.from_string(script)
+
+
 @lru_cache(maxsize=256)
 def _ask(script: str, steps: int) -> tuple[str, dict[str, float]]:
     for tactic, seed in _STRATEGIES:
@@ -79,8 +85,7 @@ def _ask(script: str, steps: int) -> tuple[str, dict[str, float]]:
             solver = z3.With(z3.Tactic(tactic, context), seed=seed, shuffle_vars=True).solver()
         else:
             solver = z3.Tactic(tactic, context).solver()
-        solver.set(rlimit=steps, timeout=SECONDS * 1000)
-        solver.from_string(script)
+        load(solver, script, steps)
         try:
             status = str(solver.check())
         except z3.Z3Exception:

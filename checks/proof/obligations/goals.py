@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from boundcheck.checks.proof.facts.quantifiers import Loop, Universal
-from boundcheck.checks.proof.facts.symbolic import Symbolic
+from boundcheck.checks.proof.facts.symbolic import Evident, Symbolic
 from boundcheck.checks.proof.kernel.certificate import (
     Certificate,
     Failure,
@@ -16,32 +16,13 @@ from boundcheck.checks.proof.kernel.certificate import (
 from boundcheck.checks.proof.kernel.knowledge import Fact, Rule, Truth, as_given
 from boundcheck.checks.proof.kernel.logic import TRUE, Formula, conjuncts, met, written
 from boundcheck.checks.proof.kernel.polynomials import TooLargeError
+from boundcheck.checks.proof.obligations.evident import is_confirmed
 from boundcheck.theorems.classes.resolved import Classes
 from boundcheck.theorems.evaluate import Env
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import Expr, Fold, walk
 from boundcheck.theorems.syntax.tree import conjuncts as parts_of
-
-
-@dataclass(frozen=True)
-class Obligation:
-    """A statement to be shown, and how far it was: each of its goals with the certificate that closed it."""
-
-    name: str
-    statement: Expr | Formula
-    closed: Sequence[tuple[Task, Certificate]] = ()
-    unclosed: tuple[Task, Failure | None] | None = None  # the goal that remained, and the finder's account
-    obstacle: str = ""  # why it could not even be attempted
-    routine: bool = False  # closed, and of no interest to a reader
-
-    @property
-    def written(self) -> str:
-        return text(self.statement) if isinstance(self.statement, Expr) else written(self.statement)
-
-    @property
-    def is_closed(self) -> bool:
-        return self.unclosed is None and not self.obstacle
 
 
 @dataclass(frozen=True)
@@ -67,6 +48,34 @@ class Setting:
 
     def given(self, *hypotheses: Hypothesis) -> "Setting":
         return replace(self, hypotheses=self.hypotheses + hypotheses)
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """A statement to be shown, and how far it was: each of its goals with the certificate that closed it."""
+
+    name: str
+    statement: Expr | Formula
+    setting: Setting
+    closed: Sequence[tuple[Task, Certificate]] = ()
+    unclosed: tuple[Task, Failure | None] | None = None  # the goal that remained, and the finder's account
+    obstacle: str = ""  # why it could not even be attempted
+    routine: bool = False  # closed, and of no interest to a reader
+    evident: Sequence[Evident] = ()  # the comparisons in it that evaluation settled and SymPy confirmed
+    applied: frozenset[str] = frozenset()  # the trusted rules that were applied outside any fact
+
+    @property
+    def written(self) -> str:
+        return text(self.statement) if isinstance(self.statement, Expr) else written(self.statement)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.unclosed is None and not self.obstacle
+
+    @property
+    def trusted(self) -> frozenset[str]:
+        facts = [fact for _, certificate in self.closed for fact in certificate.facts]
+        return self.applied.union(*(fact.applied.union(fact.trusted) for fact in facts))
 
 
 class Goal:
@@ -141,22 +150,32 @@ class Goal:
 
         if defined != TRUE:
             task = Task(knowledge, defined, TRUE, self._facts, after_steps=steps)
-            yield _attempted(f"{name}: defined", defined, [task], finder)
+            yield self._attempted(f"{name}: defined", defined, [task], finder)
         after_steps = steps and not self.setting.squares_only
         tasks = [
             Task(knowledge, goal, defined, known, after_steps=after_steps) for goal in conjuncts(self.formula)
         ]
-        yield _attempted(name, self.statement, tasks, finder)
+        found = self._attempted(name, self.statement, tasks, finder)
+        yield self._confirmed(found) if found.is_closed else found
 
+    def _attempted(
+        self, name: str, statement: Expr | Formula, tasks: list[Task], finder: Finder
+    ) -> Obligation:
+        obligation = Obligation(name, statement, self.setting)
+        closed: list[tuple[Task, Certificate]] = []
+        for task in tasks:
+            try:
+                found = close(task, finder)
+            except TooLargeError as error:
+                return replace(obligation, obstacle=f"too large to decide: {error}")
+            if not isinstance(found, Certificate):
+                return replace(obligation, closed=closed, unclosed=(task, found))
+            closed.append((task, found))
+        return replace(obligation, closed=closed, applied=frozenset(self.world.knowledge.applied))
 
-def _attempted(name: str, statement: Expr | Formula, tasks: Sequence[Task], finder: Finder) -> Obligation:
-    closed: list[tuple[Task, Certificate]] = []
-    for task in tasks:
-        try:
-            found = close(task, finder)
-        except TooLargeError as error:
-            return Obligation(name, statement, obstacle=f"too large to decide: {error}")
-        if not isinstance(found, Certificate):
-            return Obligation(name, statement, closed, (task, found))
-        closed.append((task, found))
-    return Obligation(name, statement, closed)
+    def _confirmed(self, obligation: Obligation) -> Obligation:
+        """Two sides that read alike are no identity: that is how a member is said to be defined."""
+        evident = [one for one in self.world.evident if one.small != one.large]
+        if all(is_confirmed(self.world, one) for one in evident):
+            return replace(obligation, evident=evident)
+        return replace(obligation, obstacle="SymPy does not confirm how its two sides simplify")

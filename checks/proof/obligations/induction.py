@@ -79,11 +79,14 @@ def _earliest_start(spec: Spec) -> int:
 
 @lru_cache(maxsize=64)
 def _proved(
-    content: str, spec_id: str, path: str, finder: Finder, citing: tuple[str, ...]
+    content: str, spec_id: str, path: str, finder: Finder, citing: tuple[str, ...], without: frozenset[str]
 ) -> tuple[Spec, CheckedProof | None]:
-    """Without the obligations, which are large, and which a citation does not need."""
+    """A cited proof forgoes what the citing one does. Its obligations are large, and are not kept."""
     spec = load_text(content, spec_id, path)
-    return spec, replace(check_proof(spec, finder, citing), obligations=[]) if spec.proof else None
+    if not spec.proof:
+        return spec, None
+    spec = replace(spec, proof=replace(spec.proof, without=spec.proof.without | without))
+    return spec, replace(check_proof(spec, finder, citing), obligations=[])
 
 
 class _Induction:
@@ -106,8 +109,7 @@ class _Induction:
         except (_OpenError, MisfitError) as error:
             fault = str(error)
         for obligation in (one for one in self.obligations if one.is_closed):
-            for _, certificate in obligation.closed:
-                self.trusted.update(*(fact.trusted for fact in certificate.facts))
+            self.trusted |= obligation.trusted
         return CheckedProof(self.obligations, frozenset(self.trusted), self.cited, fault)
 
     def _show(
@@ -127,7 +129,7 @@ class _Induction:
             obstacle = "too large to decide: it is nested too deeply"
         except UnsupportedError as error:
             obstacle = str(error)
-        self.obligations.append(Obligation(name, statement, obstacle=obstacle))
+        self.obligations.append(Obligation(name, statement, setting, obstacle=obstacle))
         raise _OpenError(f"{name}: {obstacle}")
 
     def _prove(self) -> None:
@@ -177,6 +179,8 @@ class _Induction:
         anywhere: list[Hypothesis] = []
         of_run: list[Hypothesis] = []
         for use in self.proof.uses:
+            if use.rule in self.proof.without:
+                raise _OpenError(f"`uses` names the rule `{use.rule}`, which `without` forgoes")
             if use.rule:
                 self.trusted.add(use.rule)
                 anywhere.append(Hypothesis(use.rule, whole_run(cited_rule(self.spec, use)), False))
@@ -194,11 +198,13 @@ class _Induction:
         content, chain = read(path), (*self.citing, self.spec.text)
         if content in chain:
             raise SpecError(place, f"the citations are circular: `{name}` leads back to itself")
-        cited, proof = _proved(content, id_of(path), str(path), self.finder, chain)
-        if not proof or proof.fault:
-            raise _OpenError(
-                f"it cites `{cited.id}`, which is not proved" + (f": {proof.fault}" if proof else "")
-            )
+        cited, proof = _proved(content, id_of(path), str(path), self.finder, chain, self.proof.without)
+        if not proof:
+            raise _OpenError(f"it cites `{cited.id}`, which is not proved")
+        if proof.fault:
+            forgone = " or ".join(f"`{rule}`" for rule in sorted(self.proof.without))
+            how = f" without {forgone}" if forgone else ""
+            raise _OpenError(f"it cites `{cited.id}`, which is not proved{how}: {proof.fault}")
         self.trusted.update(proof.trusted)
         self.cited += [one for one in (cited.id, *proof.cited) if one not in self.cited]
         return cited

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from random import Random
 from typing import Any
 
 from boundcheck.checks.parameters.conditions import Condition, conditions_of
+from boundcheck.checks.parameters.exact_values import draw_parameters
 from boundcheck.checks.parameters.fitting import Adjustable, Fitter
 from boundcheck.checks.search.instances.membership import Candidate, candidates
 from boundcheck.checks.search.instances.units import Units, is_number
@@ -51,6 +54,11 @@ class Plan:
     relative: bool  # some class or δ-subgradient holds on Q alone, so thin sets are worth drawing
     uses_basis: bool
     terms: dict[Any, tuple[Expr, str]] = field(default_factory=dict)  # names of questions, shared by all runs
+
+    @cached_property
+    def has_parameters(self) -> bool:
+        """Whether values can be drawn that meet what is assumed of the parameters alone."""
+        return draw_parameters(self.spec, self.horizons[0], Random(0)) is not None
 
 
 def plan_for(spec: Spec, effort: str) -> Plan:

@@ -8,6 +8,7 @@ import numpy as np
 
 from boundcheck.checks.parameters.conditions import Condition
 from boundcheck.checks.parameters.ranges import Rounding
+from boundcheck.checks.result import NOT_DEFINED
 from boundcheck.checks.search.instances.instance import Drawn
 from boundcheck.checks.search.instances.recipes import Draw, Draws, Recipe
 from boundcheck.checks.search.instances.search_plan import Plan
@@ -84,7 +85,7 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
                 dimension = max(error.index + 1, instance.horizon + turn, 2 * dimension * (turn > 1))
                 continue
             except ArithmeticError as error:
-                reason = f"the {part} was not defined ({error.args[-1]})"
+                reason = f"the {part} {NOT_DEFINED} ({error.args[-1]})"
                 if part == "claim" and any(line.has_k and not line.first for line in plan.spec.claims):
                     reason += ", and if that is at k = 0, write `k >= 1 implies ...`"
             if trial is None or horizon is not None or (horizon := _before_zero_subgradient(trial)) is None:
@@ -93,7 +94,7 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
 
 
 def _blame(plan: Plan, failed: list[Condition]) -> str:
-    """A parameter leaves its range when it is stretched to bound the instance. That bound is then at fault."""
+    """A parameter may leave its range as it is stretched to bound the instance. The bound is at fault."""
     first = next((one for one in failed if one.measured), failed[0])
     bounds = [one for one in plan.conditions if one.measured and one.direct & first.direct]
     if first.measured or not bounds or not plan.has_parameters:

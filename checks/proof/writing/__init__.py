@@ -1,0 +1,1 @@
+"""Writes an accepted certificate out for a reader. Nothing here decides a verdict."""
