@@ -51,12 +51,16 @@ def _is_held(solution: Solution) -> bool:
 
 
 class _Settling:
-    """Some run is known to reach `floor`. `best` is the most accurate solution that does not deny that."""
+    """Some run is known to reach `floor`. `best` is the most accurate solution that does not deny that.
+
+    It `is_disputed` if a solution that seemed more accurate still came out lower.
+    """
 
     def __init__(self, solver: Solver, program: Program, default: Units, ratio: bool, careful: bool) -> None:
         self.solver, self.program, self.default = solver, program, default
         self.ratio, self.careful = ratio, careful
         self.best: Solution | None = None
+        self.is_disputed = False
         runs = plain_runs(program, self.default)
         (small, large), errors = runs.at(program.sides)
         scores = small / large if ratio else small - large
@@ -84,10 +88,15 @@ class _Settling:
     def offer(self, solution: Solution | None) -> bool:
         """Keeps it if it is the best so far. Says whether the best is now accurate enough."""
         if solution and solution.is_ratio == self.ratio and not solution.ran_out:
-            if solution.relative_error < _GROSS:
+            # In units too large for it, a run gains more by missing its conditions than its error shows.
+            is_in_scale = solution.units.follow_a_run or solution.extent > _FAR
+            if solution.relative_error < (_GROSS if is_in_scale else _WANTED):
                 self.floor = max(self.floor, _range(solution)[0])
             known = [one for one in (self.best, solution) if one and _range(one)[1] >= self.floor]
-            self.best = min(known, key=_width, default=None)
+            best = min(known, key=_width, default=None)
+            is_overruled = best is not None and _width(solution) < _width(best) and not solution.pressure
+            self.is_disputed = is_overruled or (self.is_disputed and best is self.best)
+            self.best = best
         return self.error() < (_WANTED if self.careful else SETTLED)
 
     def error(self) -> float:
@@ -103,14 +112,15 @@ class _Settling:
             if max(self.best.extent, np.square(plain).max()) < (_FAR if self.careful else VAST):
                 return "solved"
         marks = Landmarks(self.program, self.default)
-        status = "solved"
-        if not self.offer(None):
-            status = self._rescale(marks, marks.in_runs(self.runs) if self.runs else None)
-        if status == "solved" and (sizes := self._widen(marks)):
-            status = self._rescale(marks, sizes)
-            if status == "solved" and self._widen(marks):
-                return "failed"
-        return status
+        sizes = marks.in_runs(self.runs) if self.runs else None
+        if self.best and self.best.extent > _FAR and self.best.relative_error < _GROSS:
+            seen = marks.at(self.best.found, self.best.units)
+            sizes = seen.at_least(sizes or marks.in_units(self.default))
+        for _ in range(_WIDENINGS):
+            status = "solved" if self.offer(None) else self._rescale(marks, sizes)
+            if status != "solved" or not (sizes := self._widen(marks)):
+                return status
+        return "failed"
 
     def _rescale(self, marks: Landmarks, least: Sizes | None) -> str:
         """Solves until `best` is accurate or stops improving, in units that are never below `least`.
@@ -183,7 +193,8 @@ class _Settling:
             if not long or long.gram.max() < _FAR:
                 break
             sizes = marks.at(long, units).at_least(marks.in_units(units))
-            solution = self.solver.maximise(self.program, marks.units(sizes), None, ratio=self.ratio).solution
+            units = marks.units(sizes)
+            solution = self.solver.maximise(self.program, units, BOXES[0], ratio=self.ratio).solution
             before = self.best
             if not self.offer(solution) and before and _range(before)[1] < self.floor:
                 return sizes
@@ -202,6 +213,10 @@ def settle(solver: Solver, first: Outcome, *, ratio: bool, careful: bool) -> Out
         if not settling.offer(first.solution) and first.excess > _GROSS and not careful:
             return first
         try:
+            if ratio and not (
+                first.solution and first.solution.is_ratio
+            ):  # it may have been too vast to round
+                settling.offer(solver.maximise(program, units, None, ratio=True).solution)
             status = settling.status()
         except TooLargeError:  # the first solve was within the effort, and a further one is not
             status = "solved" if settling.best else "failed"
@@ -216,6 +231,9 @@ def settle(solver: Solver, first: Outcome, *, ratio: bool, careful: bool) -> Out
         message = "the ratio of the sides has no bound" if is_quotient else CAUSES[status]
         return replace(first, status=status, message=message, settled=True)
     if status == "solved" and (best := settling.best):
-        return Outcome(status, first.trace, "", best, program, settling.error() < SETTLED)
+        message = "solves in different units disagree" if settling.is_disputed else ""
+        return Outcome(
+            status, first.trace, message, best, program, settling.error() < SETTLED and not message
+        )
     message = first.message if first.status == "failed" else "no answer of the solver passed its checks"
     return replace(first, status="failed", message=message)

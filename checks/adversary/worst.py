@@ -69,6 +69,8 @@ def _limits(case: Case) -> list[str]:
         notes.append("not every alternative of the claim was solved")
     elif case.outcome.settled and not case.is_settled:
         notes.append("not every alternative of the claim was solved accurately")
+    if case.outcome.status == "solved" and case.outcome.message:
+        notes.append(case.outcome.message)
     if case.may_tie:
         notes.append("the claim is strict, and its sides may be equal")
     return notes
@@ -92,7 +94,7 @@ def _solved(solution: Solution, exact: bool, notes: list[str]) -> WorstCase:
         notes = [f"too small for the solver's accuracy: the worst case is within {reach:.0e} of this", *notes]
     elif error > _ROUGH:
         notes = [f"the relative error is about {error:.0e}", *notes]
-    if not solution.is_ratio and small_varies and large_varies:
+    if not solution.is_ratio:
         notes = [f"the largest difference of the sides is {small - large:.3g} ± {solution.error:.0e}", *notes]
     elif small_varies and large_varies:
         notes = ["both sides depend on the run, so only their ratio is the worst", *notes]

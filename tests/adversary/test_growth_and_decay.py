@@ -113,6 +113,11 @@ def test_a_fast_rate_has_its_own_digits_far_below_the_bound(N, h, q):
     assert_exact(solve([*STRONG, START], DISTANCE, N=N, h=h, q=q), rate(h, q) ** (2 * N))
 
 
+def test_conditions_that_the_solver_left_out_count_towards_its_error():
+    found = solve([*STRONG, START], GRADIENT, N=20, h=0.3, q=0.915)
+    assert_exact(found, short_steps(20, 0.3, 0.915))
+
+
 def test_a_rate_is_found_with_no_minimiser_to_measure_from():
     found = solve(STRONG, f"{GRADIENT}^2", bound="norm(grad(f, x[0]))^2", N=12, h=1.1, q=0.7)
     assert found.exact
@@ -138,9 +143,9 @@ def test_proximal_steps_that_grow_tenfold_leave_almost_nothing():
     assert_exact(found, 1 / (4 * sum(10**k for k in range(12))))
 
 
-@pytest.mark.parametrize("h", [1e-9, 1e7, 1e10])
-def test_a_worst_case_in_many_dimensions_is_not_lost_to_the_sizes_of_plain_runs(h):
-    N, s = 5, 1.0
+@pytest.mark.parametrize(("N", "h"), [(5, 1e-9), (5, 1e7), (5, 1e10), (10, 1.4e9)])
+def test_a_worst_case_in_many_dimensions_is_not_lost_to_the_sizes_of_plain_runs(N, h):
+    s = 1.0
     for _ in range(N):
         s += 1 / s
     value = 1 - N * h if h <= 1 / s**2 else (s**2 / 2 - N) * h + 1 / (2 * s**2 * h)

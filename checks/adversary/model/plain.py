@@ -4,17 +4,20 @@ They need no solver. Each is a lower bound on the worst case, and together they 
 grow or decay.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from boundcheck.checks.adversary.model.forms import Combination, Dot, Extreme, Root
-from boundcheck.checks.adversary.model.program import Program
+from boundcheck.checks.adversary.model.forms import ONE, Dot, Extreme, Form, Root
+from boundcheck.checks.adversary.model.program import Program, dense
 from boundcheck.checks.adversary.model.quadratics import curvatures
+from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.sdp.rows import Array, Mask, Rows, Units, stacked
 
 _DECADES = 10.0 ** np.arange(-10, 10.5, 0.5)
-_SHARES = 2.0 ** -np.arange(1, 8)  # of a range of curvatures, from either end
+_SHARES = np.append(2.0 ** -np.arange(1, 8), 1 - 2.0 ** -np.arange(2, 8))  # of a range of curvatures
 _ROUNDING = 1e-10
 
 
@@ -32,15 +35,13 @@ class Runs:
         """The value of each row in each run, and a bound on its rounding error."""
         left, right, sizes = rows.left @ self.atoms, rows.right @ self.atoms, np.abs(self.atoms)
         rounding = np.abs(left) * (np.abs(rows.right) @ sizes) + np.abs(right) * (np.abs(rows.left) @ sizes)
-        values, errors = rows.linear @ self.scalars, np.abs(rows.linear) @ np.abs(self.scalars)
-        owners, starts = np.unique(rows.owner, return_index=True)
-        if len(owners):
-            values[owners] += np.add.reduceat(left * right, starts)
-            errors[owners] += np.add.reduceat(rounding, starts)
-        return values, _ROUNDING * errors
+        starts = np.searchsorted(rows.owner, np.arange(len(rows) + 1))
+        totals = sparse.csr_array((np.ones(len(left)), np.arange(len(left)), starts), (len(rows), len(left)))
+        values = rows.linear @ self.scalars + totals @ (left * right)
+        return values, _ROUNDING * (np.abs(rows.linear) @ np.abs(self.scalars) + totals @ rounding)
 
 
-def _shapes(program: Program, units: Units) -> dict[str, Array]:
+def _shapes(program: Program, units: Units, length: float) -> dict[str, Array]:
     """For each function, rows `least`, `more` and `cap`: its slope at x is least·x + clip(more·x, ±cap).
 
     Each function is varied in turn, with the others at either end of their ranges of curvature.
@@ -48,77 +49,88 @@ def _shapes(program: Program, units: Units) -> dict[str, Array]:
     trace = program.trace
     sizes = dict(zip((trace.atoms[atom] for atom in program.atoms), units.atoms, strict=True))
     varied = {}
-    for (name, _), sampled in trace.functions.items():
-        slope = sizes.get(f"grad {name}", 1.0)
+    for name, sampled in {name: sampled for (name, _), sampled in trace.functions.items()}.items():
+        slopes = _DECADES * sizes.get(f"grad {name}", 1.0)
         least, most = curvatures(sampled.rules)
-        span = min(most - least, _DECADES[-1] * slope / sizes.get("point", 1.0))
-        more = np.concatenate([[0, span], span * _SHARES, span * (1 - _SHARES)])
-        steep = np.minimum(_DECADES * slope / sizes.get("point", 1.0), span)
-        more = np.unique(np.append(more, steep))
-        caps = np.append(np.full(len(more), np.inf), _DECADES * slope)
-        more = np.append(more, np.full(len(_DECADES), span))
+        span = min(most - least, slopes[-1] / length)
+        more = np.concatenate([[0, span], span * _SHARES, slopes[slopes < span * length] / length])
+        caps = np.append(np.full(len(more), np.inf), slopes)
+        more = np.append(more, np.full(len(slopes), span))
         varied[name] = np.array([np.full(len(more), least), more, caps])
     columns: dict[str, list[Array]] = {name: [] for name in varied}
     for moving, shapes in varied.items():
-        for end in (0, -len(_DECADES) - 1)[: len(varied)]:
+        for end in (0, 1)[: len(varied)]:
             for name, own in varied.items():
                 columns[name].append(shapes if name == moving else own[:, [end] * shapes.shape[1]])
     return {name: np.hstack(parts) for name, parts in columns.items()}
 
 
-def _run(program: Program, shapes: dict[str, Array], scale: Array, length: float) -> Runs:
-    """Every function is least at x_star, and no set is ever met. `scale` enlarges points and caps alike."""
-    trace = program.trace
-    atoms, values = np.zeros((len(trace.atoms), len(scale))), np.zeros((len(trace.symbols), len(scale)))
-    values[0] = 1
-
-    def at(combination: Combination, table: Array) -> Array:
-        return np.array(list(combination.terms.values())) @ table[list(combination.terms)]
-
+def _run(trace: Trace, shapes: dict[str, Array], length: float) -> tuple[Array, Array]:
+    """The trace's atoms, and its symbols that are values. Each function is least at 0, and no set is met."""
+    count = max((shape.shape[1] for shape in shapes.values()), default=1)
+    atoms, values = np.zeros((len(trace.atoms), count)), np.zeros((len(trace.symbols), count))
     starts = [max(point.terms) for name, point in trace.points.items() if name != "x_star"]
-    atoms[starts] = np.cos(2.0 * np.arange(len(starts)))[:, None] * length * scale
-    if "x_star" in trace.points:
-        atoms[0] = 0
-    samples = [(name, one) for (name, _), sampled in trace.functions.items() for one in sampled.samples]
-    for name, sample in sorted(samples, key=lambda pair: max(pair[1].grad.terms, default=0)):
-        (least, more, cap), point = shapes[name], at(sample.point, atoms)
-        cap = cap * scale
-        if list(sample.grad.terms.values()) == [1.0] and not atoms[atom := max(sample.grad.terms)].any():
-            step = -sample.point.terms.get(atom, 0.0)  # of a prox, whose answer depends on its own slope
-            clipped = np.clip(more * point / (1 + step * (least + more)), -cap, cap)
-            point = (point - step * clipped) / (1 + step * least)
-            atoms[atom] = least * point + clipped
-        inner = np.where(np.abs(more * point) > cap, cap / more, np.abs(point))
-        values[max(sample.value.terms)] = least * point**2 / 2 + more * inner * (np.abs(point) - inner / 2)
-    for sampled in trace.functions.values():  # values are measured from the first
-        for number in {max(one.value.terms) for one in sampled.samples} - sampled.level.terms.keys():
-            values[number] -= at(sampled.level, values)
-    if any(isinstance(symbol, Extreme | Root) for symbol in trace.symbols):
-        for number, symbol in enumerate(trace.symbols):
-            match symbol:
-                case Dot(left, right) if min(*left.terms, *right.terms) >= 0:  # not of a rule's formal points
-                    values[number] = at(left, atoms) * at(right, atoms)
-                case Extreme(op, args):
-                    values[number] = getattr(np, op)([at(arg, values) for arg in args], axis=0)
-                case Root(square):
-                    values[number] = np.sqrt(at(square, values))
+    atoms[starts] = length * np.cos(2.0 * np.arange(len(starts)))[:, None]  # no two alike
+    owned = {
+        max(one.grad.terms): (name, one.point)
+        for (name, _), sampled in trace.functions.items()
+        for one in sampled.samples
+        if list(one.grad.terms.values()) == [1.0]
+    }
+    order = sorted(owned)
+    for atom, weights in zip(
+        order, dense([owned[atom][1] for atom in order], range(len(atoms))), strict=True
+    ):
+        (least, more, cap), point = shapes[owned[atom][0]], weights @ atoms
+        step = -weights[atom]  # of a prox, whose answer depends on its own slope
+        slope = more / (1 + step * (least + more)) if step else more
+        clipped = np.minimum(np.maximum(slope * point, -cap), cap)
+        atoms[atom] = (least * point + clipped) / (1 + step * least)
+    for (name, _), sampled in trace.functions.items():
+        least, more, cap = shapes[name]
+        distances = np.abs(dense([one.point for one in sampled.samples], range(len(atoms))) @ atoms)
+        inner = np.minimum(distances, cap / more)
+        heights = least * distances**2 / 2 + more * inner * (distances - inner / 2)
+        heights[1:] -= heights[:1]  # as the trace measures them
+        values[[max(one.value.terms) for one in sampled.samples][::-1]] = heights[::-1]
+    return atoms, values
+
+
+def _enlarged(program: Program, atoms: Array, values: Array, factors: Array) -> Runs:
+    """With points and caps times the root of the factors, and each minimum, maximum or root worked out."""
+    symbols = program.trace.symbols
+    atoms, values = atoms * np.sqrt(factors), values * factors
+    values[ONE] = 1
+
+    def at(forms: Sequence[Form]) -> Array:
+        used = sorted({number for form in forms for number in form.terms})
+        for number in used:
+            if isinstance(dot := symbols[number], Dot):
+                values[number] = np.prod(dense([dot.left, dot.right], range(len(atoms))) @ atoms, axis=0)
+        return dense(forms, used) @ values[used]
+
+    for number, symbol in enumerate(symbols):
+        if isinstance(symbol, Extreme):
+            values[number] = getattr(np, symbol.op)(at(symbol.args), axis=0)
+        elif isinstance(symbol, Root):
+            values[number] = np.sqrt(at([symbol.square])[0])
     return Runs(values[program.scalars], atoms[program.atoms])
 
 
 def plain_runs(program: Program, units: Units) -> Runs:
     """Those that meet every condition of the program, each as large as the conditions allow."""
-    trace, equations = program.trace, program.equations
-    rows = stacked([program.rows, equations, equations.times(-np.ones(len(equations)))])
+    trace, rows, equations = program.trace, program.rows, program.equations
+    if len(equations):
+        rows = stacked([rows, equations, equations.times(-np.ones(len(equations)))])
     points = [trace.atoms[atom] == "point" for atom in program.atoms]
     length = float(units.atoms[points].max(initial=0)) or 1.0
     with np.errstate(all="ignore"):
-        shapes = _shapes(program, units)
-        count = max((shape.shape[1] for shape in shapes.values()), default=1)
+        atoms, values = _run(trace, _shapes(program, units, length), length)
         bounds = rows.only(rows.linear[:, 0] != 0)
         constants = bounds.linear[:, :1]
-        slopes = _run(program, shapes, np.ones(count), length).at(bounds)[0] - constants
+        slopes = _enlarged(program, atoms, values, np.ones(1)).at(bounds)[0] - constants
         most = np.where(slopes < 0, -constants / slopes, np.inf).min(axis=0, initial=np.inf)
         least = np.where(slopes > 0, -constants / slopes, 1).max(axis=0, initial=1)
-        runs = _run(program, shapes, np.sqrt(np.where(most < np.inf, most, least)), length)
-        values, errors = runs.at(rows)
-        return runs.only(np.logical_and.reduce((values >= -errors) & (errors < np.inf)))
+        runs = _enlarged(program, atoms, values, np.where(most < np.inf, most, least))
+        slacks, errors = runs.at(rows)
+        return runs.only(np.logical_and.reduce((slacks >= -errors) & (errors < np.inf)))

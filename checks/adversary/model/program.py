@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Program:
     frozen_values: Rows  # the top and the bottom of each, in turn
     eliminated: list[tuple[int, Array]]  # an atom, and the combination of others that it equals
 
-    @property
+    @cached_property
     def varying(self) -> tuple[bool, bool]:
         """Whether each side depends on the run."""
         small, large = self.sides.linear[:, 1:].any(axis=1) | (np.bincount(self.sides.owner, minlength=2) > 0)
@@ -50,7 +51,7 @@ class _Block:
     likely: Mask
 
 
-def _dense(items: Sequence[Combination], columns: Sequence[int]) -> Array:
+def dense(items: Sequence[Combination], columns: Sequence[int]) -> Array:
     """Terms outside the columns are left out."""
     position = {symbol: column for column, symbol in enumerate(columns)}
     matrix = np.zeros((len(items), len(columns)))
@@ -93,7 +94,7 @@ class _Assembly:
                 self.eliminated.append((int(used[-1]), others))
 
     def coordinates(self, points: Sequence[Point]) -> Array:
-        matrix = _dense(points, range(len(self.trace.atoms)))
+        matrix = dense(points, range(len(self.trace.atoms)))
         for atom, others in self.eliminated:
             matrix += np.outer(matrix[:, atom], others)
             matrix[:, atom] = 0
@@ -149,7 +150,7 @@ class _Assembly:
         count, terms, width = block.left.shape
         left, right = block.left.reshape(-1, width), block.right.reshape(-1, width)
         kept = left.any(axis=1) & right.any(axis=1)
-        linear = _combined(block.linear, _dense(block.values, scalars))
+        linear = _combined(block.linear, dense(block.values, scalars))
         return Rows(linear, np.arange(count).repeat(terms)[kept], left[kept], right[kept])
 
     def forms(self, forms: list[Form], scalars: list[int]) -> Rows:
@@ -171,7 +172,7 @@ class _Assembly:
                 <= _NEGLIGIBLE * np.abs(left[own]).max() * np.abs(right[own]).max()
             ):
                 kept &= ~own
-        return Rows(_dense(forms, scalars), owner[kept], left[kept], right[kept])
+        return Rows(dense(forms, scalars), owner[kept], left[kept], right[kept])
 
 
 def assemble(trace: Trace) -> Program:

@@ -59,6 +59,7 @@ def solved(
     (value,) = problem.objective.at(unknowns)
     gap = abs(weights[count:] @ problem.targets + value)
     error = float(gap + np.abs(missed) @ np.abs(weights) + np.abs(missed).max() * abs(value))
+    error += float(np.abs(missed[weights == 0]).max(initial=0))  # a row that was never in play has no price
     if not np.isfinite(error):
         return Answer("failed", said, work=work)
 
