@@ -58,10 +58,11 @@ def _purpose(identity: Identity, statement: str) -> Phrase:
 
 
 def finish(obligation: Obligation) -> str:
-    """What z3 drew on that no identity shows."""
-    if not obligation.other_facts:
-        return ""
-    return f"z3 {'also uses' if obligation.identities else 'uses'}: {', '.join(obligation.other_facts)}."
+    """z3's part, and the facts that it drew on which no identity shows."""
+    facts = ", ".join(obligation.other_facts)
+    if any(one.terms and one.goal != obligation.statement for one in obligation.identities):
+        return "From there z3 shows the statement" + f", using: {facts}" * bool(facts) + "."
+    return f"z3 {'also uses' if obligation.identities else 'uses'}: {facts}." if facts else ""
 
 
 def values(obligation: Obligation) -> list[tuple[str, str]]:
