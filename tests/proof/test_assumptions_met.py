@@ -36,6 +36,14 @@ IMPLICIT = {
     "sufficient decrease": Z
     | {"assume": [*SMOOTH, "f(z[k+1]) <= f(z[k]) - norm(grad(f, z[k]))^2 / 2", "f(z[N]) > f_star"]},
     "exact line search": Z | {"assume": [*SMOOTH, *ORTHOGONAL, "norm(grad(f, z[k])) > 0"]},
+    "steps of unit length": Z
+    | {
+        "assume": [
+            *SMOOTH,
+            *("norm(z[k+1] - z[k]) == 1", "dot(grad(f, z[k]), z[k+1] - z[k]) == -1/2"),
+            "f(z[k+1]) == f(z[k]) - 1/3",
+        ]
+    },
     "two equations": {
         "params": ["a", "b"],
         "assume": ["a * b == 35", "a + b == 12"],

@@ -45,7 +45,7 @@ def _flattened(solver: Solver, problem: Problem, found: Unknowns) -> Unknowns:
 
 
 def _widest(
-    solver: Solver, program: Program, units: Units, gap: float, freedom: Freedom | None
+    solver: Solver, program: Program, units: Units, gap: float, freedom: Freedom | None, flatten: bool
 ) -> Inside | None:
     """The largest margin at which the claim still fails by `gap`."""
     problem, sides = scaled(program, units, freedom)
@@ -69,7 +69,7 @@ def _widest(
     found = solver.run(problem, careful=True).unknowns
     if found is None:
         return None
-    if freedom is None and order <= _FLATTENED and found.scalars[-1] > _THIN:
+    if flatten and order <= _FLATTENED and found.scalars[-1] > _THIN:
         found = _flattened(solver, problem, found)
     unknowns, rows = Unknowns(found.scalars[:-1], found.gram), rows.only(varies)
     moves = unknowns.scalars[len(units.scalars) :] * (freedom.radius if freedom else 0)
@@ -84,7 +84,7 @@ def solved_again(solver: Solver, solution: Solution, plan: Plan) -> Solution | N
     return outcome.solution
 
 
-def inside(solver: Solver, solution: Solution, share: float) -> Inside | None:
+def inside(solver: Solver, solution: Solution, share: float, *, flatten: bool = True) -> Inside | None:
     """A point that keeps `share` of the violation, if any does. Raises what `Solver.build` raises."""
     program = solver.build(replace(solution.plan, complete=True))
     if program.families != solution.program.families or program.atoms != solution.program.atoms:
@@ -99,8 +99,8 @@ def inside(solver: Solver, solution: Solution, share: float) -> Inside | None:
     # A frozen value may itself be at a bound, as the length of a subgradient often is.
     if program.trace.frozen_values:
         freedom = Freedom(frozen.slopes(solver, program, solution.unknowns), min(solution.excess, 0.2) / 8)
-        if first := _widest(solver, program, units, gap, freedom):
+        if first := _widest(solver, program, units, gap, freedom, False):
             other = solver.build(frozen.moved(program, first.moves))
             if (other.atoms, other.scalars) == (program.atoms, program.scalars):
                 program = other
-    return _widest(solver, program, units, gap, None)
+    return _widest(solver, program, units, gap, None, flatten)

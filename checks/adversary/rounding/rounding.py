@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicableError
+from boundcheck.checks.adversary.rounding.equations import with_equations_met
 from boundcheck.checks.adversary.rounding.margin import Inside, inside, solved_again
 from boundcheck.checks.adversary.rounding.witness_data import Instance, explicit, interpolation
 from boundcheck.checks.adversary.sdp.rows import Array, Unknowns
@@ -22,6 +23,7 @@ _SHARES = (0.75, 0.0)  # of the violation that a witness is asked to keep
 _DIGITS = 12
 _ROOM = 1e-9  # a margin below this is none
 _EXACT = 1e-7
+_MENDED = 10  # the last horizon at which equations are mended; the numbers grow with each step
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,12 @@ class Rounded:
     has_room: bool = False  # the violation meets every inequality strictly
 
 
-def _coordinates(point: Inside) -> Array:
-    """A vector for each atom, in the fewest dimensions that keep half the margin, and with many zeros."""
+def _coordinates(point: Inside, flatten: bool) -> Array:
+    """A vector for each atom, with many zeros. `flatten` spends half the margin on fewer dimensions."""
     spread, axes = np.linalg.eigh(point.unknowns.gram)
     full = (axes * np.sqrt(np.maximum(spread, 0)))[:, ::-1]
     enough = point.margin / 2 if point.margin > _ROOM else -_EXACT
-    for rank in range(1, len(full) + 1):
+    for rank in range(1 if flatten else len(full), len(full) + 1):
         vectors = full[:, :rank]
         if point.rows.at(Unknowns(point.unknowns.scalars, vectors @ vectors.T)).min(initial=1) >= enough:
             break
@@ -59,9 +61,9 @@ def _simple(value: float, unit: float, digits: int) -> Fraction:
     return short * grid if short.denominator <= 1000 else _decimal(value, unit, digits)
 
 
-def _instances(point: Inside) -> Iterator[Instance]:
+def _instances(point: Inside, on_equations: bool) -> Iterator[Instance]:
     """The coarsest rounding that keeps the rows, then finer ones, for what the rows do not see."""
-    units, vectors = point.units, _coordinates(point)
+    units, vectors = point.units, _coordinates(point, flatten=not on_equations)
     raw, values = units.basis @ vectors, units.scalar_basis @ point.unknowns.scalars
 
     def fits(digits: int) -> bool:
@@ -79,11 +81,15 @@ def _instances(point: Inside) -> Iterator[Instance]:
     for nearest, digits in [*attempts, (_simple, first + 2)]:
         atoms = [[nearest(t, unit, digits) for t in row] for row, unit in zip(raw, units.atoms, strict=True)]
         scalars = [nearest(t, unit, digits) for t, unit in zip(values, units.scalars, strict=True)]
-        yield Instance(point.program, atoms, scalars, _grid(min(units.scalars[1:], default=1), digits + 1))
+        rounded = Instance(
+            point.program, atoms, scalars, _grid(min(units.scalars[1:], default=1), digits + 1)
+        )
+        if found := with_equations_met(rounded) if on_equations else rounded:
+            yield found
 
 
-def _certified(solver: Solver, point: Inside) -> tuple[Witness, Violation] | None:
-    instances = list(_instances(point))
+def _certified(solver: Solver, point: Inside, on_equations: bool = False) -> tuple[Witness, Violation] | None:
+    instances = list(_instances(point, on_equations))
     for write in (explicit, interpolation):
         for instance in instances:
             if written := write(instance):
@@ -109,6 +115,11 @@ def witness(solver: Solver, solution: Solution) -> Rounded:
                     has_room |= point.margin > 100 * _ROOM
                     if found := _certified(solver, point):
                         return Rounded(found, has_room)
+        # Rounding breaks an equation. To mend it takes room, which few dimensions do not leave.
+        trace = solution.program.trace
+        if has_room and trace.equations and not trace.frozen_values and trace.horizon <= _MENDED:
+            point = inside(solver, solution, _SHARES[0], flatten=False)
+            return Rounded(_certified(solver, point, on_equations=True) if point else None, has_room)
     except (NotApplicableError, InfeasibleError, ArithmeticError):
         pass  # the questions that only a witness must answer can be beyond the program
     return Rounded(None, has_room)

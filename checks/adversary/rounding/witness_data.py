@@ -15,7 +15,7 @@ from boundcheck.checks.result import Witness
 Coordinates = list[Fraction]
 
 
-def _dot(a: Coordinates, b: Coordinates) -> Fraction:
+def dot(a: Coordinates, b: Coordinates) -> Fraction:
     return sum((s * t for s, t in zip(a, b, strict=True) if s and t), Fraction(0))
 
 
@@ -98,7 +98,7 @@ def _pieces(instance: Instance, sampled: Sampled | None) -> dict[str, Any]:
             if sample is not sampled.optimum:
                 step = Fraction(10) ** (len(str(int(1e15 * max(map(abs, slope))))) - 26)
                 slope = [round(t / step) * step for t in slope]
-        intercept = instance.value(sample.value) - _dot(slope, point) - mu * _dot(point, point) / 2
+        intercept = instance.value(sample.value) - dot(slope, point) - mu * dot(point, point) / 2
         slopes.append(slope)
         intercepts.append(round(intercept / instance.grid) * instance.grid)
     return {"kind": "pieces", "slopes": _text(slopes), "intercepts": _text(intercepts), "mu": _text(mu)}
