@@ -34,7 +34,8 @@ def worst_case(name: str, settings: Sequence[str], json: bool, timeout: float | 
     if json:
         sys.stdout.write(dumps({"format": FORMAT, "id": spec.id, "values": values, **found}))
     else:
-        say(f"{spec.id} at {', '.join(settings)}: {found['status']}")
+        doubt = ", not exact" if found["status"] == "solved" and not found["exact"] else ""
+        say(f"{spec.id} at {', '.join(settings)}: {found['status']}{doubt}")
         for label, key in (("worst case", "worst"), ("bound", "bound"), ("ratio", "ratio")):
             if found[key] is not None:
                 say(f"  {label:<11} {number(found[key], 7)}")

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from boundcheck.checks.adversary.model.landmarks import Landmarks, Sizes
-from boundcheck.checks.adversary.model.plain import Runs, plain_runs
+from boundcheck.checks.adversary.model.plain import LONGEST, Runs, plain_runs
 from boundcheck.checks.adversary.model.plan import TooLargeError
 from boundcheck.checks.adversary.model.program import Program
 from boundcheck.checks.adversary.model.scaling import balanced
@@ -62,12 +62,13 @@ class _Settling:
         self.best: Solution | None = None
         self.is_disputed = False
         runs = plain_runs(program, self.default)
+        self.overflow = runs.overflow
         (small, large), errors = runs.at(program.sides)
         scores = small / large if ratio else small - large
         doubt = (errors[0] + errors[1] * np.abs(scores)) / large if ratio else errors.sum(axis=0)
         usable = np.isfinite(scores - doubt) & (large > 0 if ratio else True)
         self.floor = float((scores - doubt)[usable].max(initial=-np.inf))
-        usable &= np.abs(runs.atoms).max(axis=0) ** 2 < _HUGE**0.8  # which leaves room to grow
+        usable &= np.abs(runs.atoms).max(axis=0) < LONGEST
         self.runs = self._comparable(runs.only(usable), scores[usable], large[usable])
 
     def _comparable(self, runs: Runs, scores: Array, large: Array) -> Runs | None:
@@ -220,6 +221,8 @@ def settle(solver: Solver, first: Outcome, *, ratio: bool, careful: bool) -> Out
             status = settling.status()
         except TooLargeError:  # the first solve was within the effort, and a further one is not
             status = "solved" if settling.best else "failed"
+    if settling.overflow and status != "infeasible" and not settling.error() < SETTLED:
+        return replace(first, status="failed", message="the run grows past the range of floating point")
     is_quotient = ratio and program.varying[1]
     if status in ("infeasible", "failed") and is_quotient:  # the larger side may never be positive
         difference = settle(solver, first, ratio=False, careful=careful)

@@ -190,6 +190,12 @@ def test_a_worst_case_with_no_bound_is_still_called_unbounded(assume, measure, b
     assert solve(assume, measure, bound=bound, N=5, h=h, q=0.5).status == "unbounded"
 
 
+def test_a_finite_worst_case_past_floating_point_is_not_called_unbounded():
+    found = solve([*CONVEX, START], LAST, N=8, h=1e30)
+    assert found.status == "failed"
+    assert "floating point" in found.message
+
+
 def test_a_worst_case_of_zero_is_not_given_the_digits_of_noise():
     found = solve([*STRONG, START], DISTANCE, N=3, h=1, q=1)
     assert (found.status, found.worst) == ("solved", 0)

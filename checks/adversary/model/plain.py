@@ -5,7 +5,7 @@ grow or decay.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,7 @@ from boundcheck.checks.adversary.model.quadratics import curvatures
 from boundcheck.checks.adversary.model.trace import Trace
 from boundcheck.checks.adversary.sdp.rows import Array, Mask, Rows, Units, stacked
 
+LONGEST = 1e110  # a vector whose square leaves room to grow in floating point
 _DECADES = 10.0 ** np.arange(-10, 10.5, 0.5)
 _SHARES = np.append(2.0 ** -np.arange(1, 8), 1 - 2.0 ** -np.arange(2, 8))  # of a range of curvatures
 _ROUNDING = 1e-10
@@ -27,9 +28,10 @@ class Runs:
 
     scalars: Array
     atoms: Array
+    overflow: bool = False  # some run on smooth functions was left out, since it is past floating point
 
     def only(self, mask: Mask) -> "Runs":
-        return Runs(self.scalars[:, mask], self.atoms[:, mask])
+        return replace(self, scalars=self.scalars[:, mask], atoms=self.atoms[:, mask])
 
     def at(self, rows: Rows) -> tuple[Array, Array]:
         """The value of each row in each run, and a bound on its rounding error."""
@@ -52,7 +54,7 @@ def _shapes(program: Program, units: Units, length: float) -> dict[str, Array]:
     for name, sampled in {name: sampled for (name, _), sampled in trace.functions.items()}.items():
         slopes = _DECADES * sizes.get(f"grad {name}", 1.0)
         least, most = curvatures(sampled.rules)
-        span = min(most - least, slopes[-1] / length)
+        span = most - least if most < np.inf else slopes[-1] / length
         more = np.concatenate([[0, span], span * _SHARES, slopes[slopes < span * length] / length])
         caps = np.append(np.full(len(more), np.inf), slopes)
         more = np.append(more, np.full(len(slopes), span))
@@ -125,12 +127,16 @@ def plain_runs(program: Program, units: Units) -> Runs:
     points = [trace.atoms[atom] == "point" for atom in program.atoms]
     length = float(units.atoms[points].max(initial=0)) or 1.0
     with np.errstate(all="ignore"):
-        atoms, values = _run(trace, _shapes(program, units, length), length)
+        shapes = _shapes(program, units, length)
+        atoms, values = _run(trace, shapes, length)
+        vast = ~(np.abs(atoms).max(axis=0) < LONGEST)
+        for (name, _), sampled in trace.functions.items():
+            vast &= sampled.differentiable | (shapes[name][1] == 0)
         bounds = rows.only(rows.linear[:, 0] != 0)
         constants = bounds.linear[:, :1]
         slopes = _enlarged(program, atoms, values, np.ones(1)).at(bounds)[0] - constants
         most = np.where(slopes < 0, -constants / slopes, np.inf).min(axis=0, initial=np.inf)
         least = np.where(slopes > 0, -constants / slopes, 1).max(axis=0, initial=1)
         runs = _enlarged(program, atoms, values, np.where(most < np.inf, most, least))
-        slacks, errors = runs.at(rows)
+        runs, (slacks, errors) = replace(runs, overflow=bool(vast.any())), runs.at(rows)
         return runs.only(np.logical_and.reduce((slacks >= -errors) & (errors < np.inf)))
