@@ -62,12 +62,14 @@ class ProofReport:
 
 @dataclass(frozen=True)
 class Met:
-    """The horizons at which the verifier confirmed an instance that meets every assumption."""
+    """The horizons at which an instance was sought that meets every assumption."""
 
-    horizons: tuple[int, ...] = ()
-    is_enough: bool = False  # there are several, or the spec claims no more
-    stands_still: bool = False  # at some of them, the only instance found has every vector zero
-    contradictory: bool = False  # the checker proves that there is no instance
+    exactly: tuple[int, ...] = ()  # the verifier confirmed one
+    nearly: tuple[int, ...] = ()  # likewise, but for equations whose solutions are irrational
+    missed: tuple[int, ...] = ()
+    is_enough: bool = False  # one was found at several, or at all that the spec claims
+    stands_still: bool = False  # at some, the only one found has every vector zero
+    contradictory: bool = False  # the checker proves that there is none
 
 
 @dataclass(frozen=True)

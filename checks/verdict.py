@@ -26,6 +26,7 @@ from boundcheck.theorems.spec import Spec
 
 Implementation = Callable[..., Any]
 _HOLDS = "the proof holds for all parameters and horizons"
+_ACCEPTED = "the proof was accepted, but"
 
 
 @dataclass
@@ -148,7 +149,7 @@ def _weigh(evidence: _Evidence) -> Result:
         searches=[search for findings in found for search in findings.searches],
         samples=samples,
         violations=violations,
-        assumptions_met_at=list(evidence.met.horizons),
+        assumptions_met_at=list(evidence.met.exactly),
     )
     verdict, message = _verdict(result, evidence)
     return replace(result, verdict=verdict, message=message)
@@ -184,7 +185,7 @@ def _verdict(result: Result, evidence: _Evidence) -> tuple[str, str]:
         if proof and result.runs:
             return "unproved", f"{proof.message}; also, only {_too_few(result)}"
         failed = f"; and the proof was not accepted: {proof.message}" if proof else ""
-        return "untested", f"{_too_few(result)}: {_why_few(result)}{failed}"
+        return "untested", _shortfall(result) + failed
     if proof:
         return "unproved", proof.message
     if doubt := next((findings.doubt for findings in evidence.found.values() if findings.doubt), ""):
@@ -195,34 +196,40 @@ def _verdict(result: Result, evidence: _Evidence) -> tuple[str, str]:
 def _of_accepted_proof(result: Result, evidence: _Evidence) -> tuple[str, str]:
     """Anything follows from a contradiction, so the assumptions must be seen to hold somewhere."""
     met, has_runs = evidence.met, result.runs >= REQUIRED_RUNS
-    at = f" at N = {', '.join(map(str, met.horizons))}" if evidence.spec.has_horizon else ""
     if met.contradictory:
-        return (
-            "untested",
-            "the proof was accepted, but it shows nothing: the assumptions contradict each other",
-        )
-    if has_runs:
-        exactly = f"exactly only{at}" if met.horizons else "in floating point only"
-        return "proved", _HOLDS + f"; its assumptions were met {exactly}" * (not met.is_enough)
-    if not met.is_enough:
-        only = f"were confirmed only{at}" if met.horizons else "could not be confirmed on any instance"
-        cause = f"{_too_few(result)}: {_why_few(result)}"
-        return "untested", f"the proof was accepted, but its assumptions {only}; {cause}"
-    if evidence.has_own_code:
-        cause = f"only {_too_few(result)}: {_why_few(result)}"
-        return "untested", f"the proof was accepted, but the implementation cannot be compared, as {cause}"
-    still = ", though the only instance found has every vector zero" * met.stands_still
+        return "untested", f"{_ACCEPTED} it shows nothing: the assumptions contradict each other"
+    if not met.exactly + met.nearly:
+        runs = "random runs meet them only up to rounding" if has_runs else _shortfall(result)
+        return "untested", f"{_ACCEPTED} no instance could be confirmed to meet its assumptions; {runs}"
+    confirmed = _confirmation(met, evidence.spec.has_horizon)
+    if not has_runs and not met.is_enough:
+        return "untested", f"{_ACCEPTED} that is not enough: {confirmed}; {_shortfall(result)}"
+    if not has_runs and evidence.has_own_code:
+        return "untested", f"{_ACCEPTED} the implementation cannot be compared: {_shortfall(result)}"
+    if has_runs and not (met.nearly or met.missed or met.stands_still):
+        return "proved", _HOLDS
     beside = f"{result.runs} random run{' stands' if result.runs == 1 else 's stand'} beside it"
-    return "proved", f"{_HOLDS}; the verifier confirmed that its assumptions can be met{at}{still}; {beside}"
+    return "proved", f"{_HOLDS}; {confirmed}; {beside}"
+
+
+def _confirmation(met: Met, has_horizon: bool) -> str:
+    def at(horizons: tuple[int, ...]) -> str:
+        return f" at N = {', '.join(map(str, sorted(horizons)))}" * has_horizon
+
+    words = f"the verifier confirmed that its assumptions can be met{at(met.exactly + met.nearly)}"
+    words += ", except that it took irrational equations as met up to rounding" * bool(met.nearly)
+    words += ", though the only instance found has every vector zero" * met.stands_still
+    if met.missed:
+        words += f"; no instance was found{at(met.missed)}, where the claim may hold vacuously"
+    return words
 
 
 def _too_few(result: Result) -> str:
-    return f"{result.runs} runs met every assumption and {REQUIRED_RUNS} are needed"
+    return f"{result.runs} run{'s' * (result.runs != 1)} met every assumption and {REQUIRED_RUNS} are needed"
 
 
-def _why_few(result: Result) -> str:
+def _shortfall(result: Result) -> str:
     note = next(search.note for search in result.searches if search.name == RANDOM)
     is_explained = result.runs or result.assumptions_met_at or NOT_DEFINED in note
-    return "; ".join(
-        filter(None, (note, "" if is_explained else "the assumptions may contradict each other"))
-    )
+    causes = (note, "" if is_explained else "the assumptions may contradict each other")
+    return f"{_too_few(result)}: {'; '.join(filter(None, causes))}"

@@ -1,140 +1,44 @@
-"""Finds instances that meet a spec's assumptions, since anything follows from a contradiction."""
+"""Has the verifier confirm that a spec's assumptions can be met: anything follows from a contradiction."""
 
 import random
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
-from fractions import Fraction
-from itertools import islice, permutations
-from typing import Any
+from enum import IntEnum
 
-from boundcheck.checks.adversary.search import adversary
-from boundcheck.checks.examples.variants import unused_name, variant
+from boundcheck.checks.examples.candidates import drawn, from_program, standing_still
+from boundcheck.checks.examples.equations import equations_of, with_equations_solved, without
+from boundcheck.checks.examples.variants import thresholds, variant
 from boundcheck.checks.parameters.exact_values import draw_parameters
-from boundcheck.checks.parameters.ranges import Rounding
-from boundcheck.checks.proof.finding.parameters import solve_parameters
+from boundcheck.checks.proof.finding.parameters import is_algebraic, solve_parameters
 from boundcheck.checks.proof.prove import prove
 from boundcheck.checks.result import Met, Witness
-from boundcheck.checks.search.counterexample.writing import witness_data
-from boundcheck.checks.search.instances.recipes import Recipe
 from boundcheck.checks.search.instances.search_plan import Plan, plan_for
-from boundcheck.checks.search.trial.attempts import Outcome, attempt
-from boundcheck.checks.witness.model import RejectedError
+from boundcheck.checks.witness.model import RejectedError, TooCloseError
 from boundcheck.checks.witness.verify import confirm
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import (
-    Compare,
-    Element,
-    Logic,
-    Name,
-    children,
-    conjuncts,
-    free_names,
-    name_of,
-)
+from boundcheck.theorems.syntax.tree import Logic, conjuncts, free_names
 
 _SEVERAL = 3  # horizons
 _ORDER = (0, 1, 4, 2, -3, -1)  # the places, among the horizons of the random runs, of those that are tried
 _MISSES = 2  # horizons with no instance, after which the program is no longer solved
-_DRAWS, _VERIFIED = 24, 4  # instances at one horizon, and how many of those that fit are verified
-_ROUNDINGS = (Rounding(0.05), Rounding(1e-3, ties=False))
+_FAR = (32, 128, 512, 2048)  # horizons that are tried if no parameters can be drawn at the least
 
-Params = Mapping[str, Fraction | list[Fraction]]
+
+class _Found(IntEnum):
+    NOTHING, STILL, NEARLY, EXACTLY = range(4)
 
 
 def meet_assumptions(spec: Spec, seed: int) -> Met:
-    """Tries a few draws at each horizon, then the worst-case program, then the instance that stands still."""
-    spec = _with_equations_solved(spec)
-    plan = plan_for(spec, "default")
-    ladder = sorted(set(plan.horizons))
-    tried = dict.fromkeys(ladder[place] for place in _ORDER if -len(ladder) <= place < len(ladder))
-    wanted, met, stands_still = min(_SEVERAL, len(tried)), list[int](), False
-    for count, horizon in enumerate(tried):
-        if not _confirms(spec, _drawn(plan, horizon, seed)):
-            if not count and _is_contradictory(spec):
-                return Met(contradictory=True)
-            drawn = draw_parameters(spec, horizon, random.Random(seed), unit=True)
-            if (params := solve_parameters(spec, horizon) if drawn is None else drawn) is None:
-                continue
-            solved = _from_program(spec, horizon, seed, params if drawn is None else {})
-            if count - len(met) >= _MISSES or not _confirms(spec, solved):
-                if not _confirms(spec, [_still(spec, horizon, params)]):
-                    continue
-                stands_still |= not all(spec.is_parametric(expr) for expr in spec.expressions())
-        met.append(horizon)
-        if len(met) == wanted:
-            break
-    return Met(tuple(sorted(met)), len(met) == wanted, stands_still)
-
-
-def _with_equations_solved(spec: Spec) -> Spec:
-    """An assumption `z[k+1] == ...` also defines z, where it can. It stays, for the verifier to check."""
-    lines: dict[str, list[str]] = {"defined": [], "method": [], "points": []}
-    solved, claims = spec, [line.text for line in spec.claims]
-    parts = (part for line in spec.assumptions for part in conjuncts(line.expr))
-    for equation in (part for part in parts if isinstance(part, Compare) and part.op == "=="):
-        for left, right in permutations(children(equation)):
-            if isinstance(left, Name | Element) and name_of(left) in spec.free.keys() - lines["defined"]:
-                name, is_step = name_of(left), text(left).endswith("[k+1]")
-                more = {
-                    "defined": [*lines["defined"], name],
-                    "method": [*lines["method"], f"{text(left)} = {text(right)}"],
-                    "points": lines["points"] + [f"{name}[0]"] * is_step,
-                }
-                with suppress(SpecError):
-                    solved, lines = variant(spec, claims, with_proof=True, **more), more
-                    break
-    return solved
-
-
-def _confirms(spec: Spec, candidates: Iterable[Witness]) -> bool:
-    with suppress(UnsupportedError, SpecError):
-        for data in candidates:
-            with suppress(RejectedError, OverflowError):
-                confirm(spec, data)
-                return True
-    return False
-
-
-def _is_contradictory(spec: Spec) -> bool:
+    """An instance must also meet the premise of some line of the claim."""
     with suppress(SpecError):
-        return prove(variant(spec, ["1 <= 0"], with_proof=True)).accepted
-    return False
-
-
-def _drawn(plan: Plan, horizon: int, seed: int) -> Iterator[Witness]:
-    plan = replace(plan, horizons=(horizon,))
-    recipes = (
-        Recipe(seed * _DRAWS + n if n else None, {"slack": 1} if n % 2 == 0 else {}) for n in range(_DRAWS)
-    )
-    outcomes = (attempt(plan, recipe) for recipe in recipes if all(plan.candidates.values()))
-    fitting = (one for one in outcomes if isinstance(one, Outcome) and not one.stopped)
-    for outcome in islice(fitting, _VERIFIED):
-        for rounding in _ROUNDINGS:
-            if (
-                isinstance(rounded := attempt(plan, outcome.recipe, rounding), Outcome)
-                and not rounded.stopped
-            ):
-                with suppress(OverflowError):
-                    yield witness_data(rounded.trial)
-
-
-def _from_program(spec: Spec, horizon: int, seed: int, fixed: Params) -> Iterator[Witness]:
-    """A spare point breaks a claim about itself, so a witness to that is any instance of the assumptions."""
-    point = unused_name(spec, "spare")
-    assume = [f"norm({point})^2 <= 1", *_premises(spec)]
-    for name, value in fixed.items():
-        members = enumerate(value) if isinstance(value, list) else ()
-        assume += [f"{name}[{n}] == {member}" for n, member in members] or [f"{name} == {value}"]
-    claim = f"norm({point})^2 <= 1 / 2"
-    other = variant(
-        spec, [claim], points=[point], assume=assume, horizon=[f"N == {horizon}"] * spec.has_horizon
-    )
-    if found := adversary(other, seed=seed, effort="quick", earlier={}).witness:
-        yield found
+        if premises := _premises(spec):
+            met = _meet(variant(spec, [line.text for line in spec.claims], assume=premises), seed)
+            if met.is_enough:
+                return met
+    return _meet(spec, seed)
 
 
 def _premises(spec: Spec) -> list[str]:
@@ -145,21 +49,102 @@ def _premises(spec: Spec) -> list[str]:
     return [text(part) for part in parts if not (spec.is_parametric(part) and "k" in free_names(part))]
 
 
-class _Zeros(dict[str, Any]):
-    """A table of a witness in which every vector is zero, and so is every value of the `functions`."""
+def _meet(stated: Spec, seed: int) -> Met:
+    solved = with_equations_solved(stated)
+    plan = plan_for(solved, "default")
+    found: dict[int, _Found] = {}
 
-    def __init__(self, functions: Mapping[str, bool]) -> None:
-        self.starts = tuple(name + bracket for name in functions for bracket in "([")
+    def search(horizon: int) -> None:
+        misses = list(found.values()).count(_Found.NOTHING)
+        found[horizon] = found.get(horizon) or _construct(stated, plan, horizon, seed, misses < _MISSES)
 
-    def __contains__(self, term: object) -> bool:
-        return True
+    tried = _horizons(plan, seed)
+    for horizon in tried:
+        found[horizon] = _draw(plan, horizon, seed)
+        if found[horizon] < _Found.EXACTLY and len(found) == 1 and _is_contradictory(stated):
+            return Met(contradictory=True)
+        search(horizon)
+        if len(found) == 1 and found[horizon] == _Found.NEARLY:
+            tried.sort()  # roots of roots soon stall z3
+        if is_enough := sum(map(bool, found.values())) == min(_SEVERAL, len(tried)):
+            break
+    # An assumption such as `k >= 30 implies ...` may be the one that cannot be met.
+    for horizon in thresholds(stated, [line.expr for line in stated.assumptions])[-1:]:
+        if horizon > max(found):
+            found[horizon] = _draw(plan, horizon, seed)
+            search(horizon)
 
-    def __missing__(self, term: str) -> Any:
-        return 0 if term.startswith(self.starts) else [0]
+    def where(*kinds: _Found) -> tuple[int, ...]:
+        return tuple(sorted(horizon for horizon, kind in found.items() if kind in kinds))
+
+    return Met(
+        exactly=where(_Found.EXACTLY, _Found.STILL),
+        nearly=where(_Found.NEARLY),
+        missed=where(_Found.NOTHING),
+        is_enough=is_enough,
+        stands_still=bool(where(_Found.STILL)),
+    )
 
 
-def _still(spec: Spec, horizon: int, params: Params) -> Witness:
-    """Every point is the minimiser, and every gradient is zero. Most equations then hold."""
-    written = {name: list(map(str, v)) if isinstance(v, list) else str(v) for name, v in params.items()}
-    head = {"model": "interpolation", "N": horizon, "dimension": 1, "params": written}
-    return head | {"points": _Zeros({}), "answers": _Zeros(spec.functions)}
+def _horizons(plan: Plan, seed: int) -> list[int]:
+    """Those of the random runs; or later ones, if an assumption such as N >= 100 * L needs them."""
+    spec, ladder = plan.spec, sorted(set(plan.horizons))
+    if any("N" in free_names(line.expr) for line in spec.assumptions):
+        starts = [ladder[0], ladder[-1], *(far for far in _FAR if far > ladder[-1] and spec.allows(far))]
+        possible = (n for n in starts if draw_parameters(spec, n, random.Random(seed)) is not None)
+        if (least := next(possible, ladder[0])) > ladder[0]:
+            ladder = [n for n in range(least, least + 5) if spec.allows(n)]
+    return list(dict.fromkeys(ladder[place] for place in _ORDER if -len(ladder) <= place < len(ladder)))
+
+
+def _draw(plan: Plan, horizon: int, seed: int) -> _Found:
+    """A draw meets an equation only up to rounding. That counts if the equation is polynomial."""
+    spec, equations = plan.spec, equations_of(plan.spec)
+    found = _confirmed(spec, drawn(plan, horizon, seed))
+    if found or not equations or not is_algebraic(spec, horizon, equations):
+        return found
+    if solve_parameters(spec, horizon) is None:
+        return _Found.NOTHING
+    return min(_Found.NEARLY, _confirmed(without(spec, equations), drawn(plan, horizon, seed)))
+
+
+def _construct(stated: Spec, plan: Plan, horizon: int, seed: int, by_program: bool) -> _Found:
+    """From the worst-case program, or else the instance that stands still."""
+    spec, best = plan.spec, _Found.EXACTLY
+    params = draw_parameters(spec, horizon, random.Random(seed), unit=True)
+    fixed = {} if params is not None else solve_parameters(spec, horizon)
+    if fixed is None:
+        return _Found.NOTHING
+    if by_program and _confirmed(spec, from_program(spec, horizon, seed, fixed)) == best:
+        return best
+    still = [standing_still(spec, horizon, params or fixed)]
+    has_vectors = not all(map(stated.is_parametric, stated.expressions()))
+    if _confirmed(spec, still) == best:
+        return _Found.STILL if has_vectors else best
+    # z3 has solved the equations among the parameters exactly, but its roots are irrational.
+    equations = [one for one in equations_of(spec) if spec.is_parametric(one)]
+    if fixed and equations and is_algebraic(spec, horizon, equations):
+        return _Found.NEARLY if _confirmed(without(spec, equations), still) == best else _Found.NOTHING
+    return _Found.NOTHING
+
+
+def _confirmed(spec: Spec, candidates: Iterable[Witness]) -> _Found:
+    """`NEARLY` if two irrational sides are too close for the verifier to order."""
+    found = _Found.NOTHING
+    with suppress(UnsupportedError, SpecError):
+        for data in candidates:
+            try:
+                confirm(spec, data)
+            except TooCloseError:
+                found = _Found.NEARLY
+            except (RejectedError, OverflowError):
+                continue
+            else:
+                return _Found.EXACTLY
+    return found
+
+
+def _is_contradictory(spec: Spec) -> bool:
+    with suppress(SpecError):
+        return prove(variant(spec, ["1 <= 0"], with_proof=True)).accepted
+    return False

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from boundcheck.checks.adversary.search import adversary
 from boundcheck.checks.arithmetic.exact import UndecidedError, precise
-from boundcheck.checks.examples.variants import unused_name, variant
+from boundcheck.checks.examples.candidates import standing_still
+from boundcheck.checks.examples.variants import thresholds, unused_name, variant
+from boundcheck.checks.proof.finding.parameters import solve_parameters
 from boundcheck.checks.result import Obligation, ProofReport, Witness
 from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.witness.model import Model, RejectedError
@@ -23,6 +25,7 @@ from boundcheck.theorems.syntax.tree import (
     Element,
     Expr,
     Fold,
+    Logic,
     Member,
     Name,
     children,
@@ -48,7 +51,8 @@ def with_values(spec: Spec, proof: ProofReport, seed: int, witness: Witness | No
             other = variant(spec, [question.claim], with_proof=False, **question.lines)
             if model := _refuted(other, seed, witness):
                 message = IN_A_RUN if question.is_reached else IN_A_STATE
-                failed = replace(last, status="failed", values=_values(spec, model), message=message)
+                values = _values(spec, model, with_state=not question.is_reached)
+                failed = replace(last, status="failed", values=values, message=message)
                 return replace(proof, obligations=[*proof.obligations[:-1], failed])
     return proof
 
@@ -56,6 +60,13 @@ def with_values(spec: Spec, proof: ProofReport, seed: int, witness: Witness | No
 def _refuted(spec: Spec, seed: int, witness: Witness | None) -> Model | None:
     with suppress(RejectedError):
         return verify(spec, witness or {}).model
+    claim = spec.claims[0]
+    for horizon in (
+        (spec.least_horizon, *thresholds(spec, [claim.expr])) if spec.is_parametric(claim.expr) else ()
+    ):
+        if (params := solve_parameters(spec, horizon, [Logic("not", (claim.closed,))])) is not None:
+            with suppress(RejectedError):
+                return verify(spec, standing_still(spec, horizon, params)).model
     found = adversary(spec, seed=seed, effort="quick", earlier={})
     if not found.witness and not any(search.exact for search in found.searches):
         found = random_runs(spec, seed=seed, effort="quick")
@@ -141,18 +152,29 @@ def _range_of_k(obligation: Obligation) -> tuple[int, int] | None:
     return next(((int(one[1]), int(one[2] or 0)) for one in found if one), None)
 
 
-def _values(spec: Spec, model: Model) -> dict[str, float]:
-    """N, the indices and the parameters, and then each quantity in the obligation."""
+def _values(spec: Spec, model: Model, *, with_state: bool) -> dict[str, float]:
+    """N, the indices, the parameters, the quantities of the state if wanted, and those in the obligation."""
     claim = model.spec.claims[0]
     with precise():
         part, env = next(one for one in model.parts(claim.closed, {}) if _fails(model, *one))
         values: dict[str, float] = {"N": model.horizon} if spec.has_horizon else {}
         values |= env
         constants = [Name(name) for name in spec.params if not spec.free[name].indexed]
-        for quantity in (*constants, *_quantities(claim.expr), *_quantities(part)):
+        state = _state(spec, Name("k" if "k" in env else "N")) if with_state else ()
+        for quantity in (*constants, *state, *_quantities(claim.expr), *_quantities(part)):
             with suppress(ArithmeticError, RejectedError, UndecidedError):
                 values.setdefault(text(quantity), float(model.value(quantity, env)))
     return values
+
+
+def _state(spec: Spec, index: Expr) -> Iterator[Expr]:
+    """The members of the scalar recurrences at one step, and the quantities in the invariant there."""
+    assert spec.proof
+    for name, sequence in spec.proof.sequences.items():
+        if sequence.recursive and not sequence.vector:
+            yield Element(name, index)
+    for line in spec.proof.invariants:
+        yield from _quantities(substitute(line.expr, {"k": index}))
 
 
 def _fails(model: Model, part: Expr, env: Env) -> bool:

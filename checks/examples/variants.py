@@ -7,8 +7,10 @@ from itertools import count
 
 from boundcheck.theorems.loading.loader import load_text
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.tree import Compare, Expr, Num, children, is_index, walk
 
 _KEPT = ("params", "points", "define", "assume", "method", "horizon")
+_LONGEST = 64  # horizon that is worth trying for a number in a statement
 
 
 def unused_name(spec: Spec, stem: str) -> str:
@@ -47,6 +49,15 @@ def variant(
     written = [f"{key} = [{', '.join(map(_quoted, value))}]" for key, value in table.items()]
     written += [f"objective = {_quoted(data['objective'])}"] if "objective" in data else []
     return load_text("\n".join([*written, *["[proof]"] * with_proof, ""]), spec.id)
+
+
+def thresholds(spec: Spec, statements: Sequence[Expr]) -> list[int]:
+    """The horizons just past the whole numbers with which the statements compare N or an index."""
+    found = set()
+    for node in (node for statement in statements for node in walk(statement)):
+        if isinstance(node, Compare) and all(is_index(side, {"k": 0}) for side in children(node)):
+            found |= {int(part.value) + 2 for part in walk(node) if isinstance(part, Num)}
+    return sorted(horizon for horizon in found if spec.allows(horizon) and horizon <= _LONGEST)
 
 
 def _listed(value: str | list[str]) -> list[str]:

@@ -36,6 +36,13 @@ IMPLICIT = {
     "sufficient decrease": Z
     | {"assume": [*SMOOTH, "f(z[k+1]) <= f(z[k]) - norm(grad(f, z[k]))^2 / 2", "f(z[N]) > f_star"]},
     "exact line search": Z | {"assume": [*SMOOTH, *ORTHOGONAL, "norm(grad(f, z[k])) > 0"]},
+    "exact line search, by its step": {
+        "params": ["L > 0", "h[k] > 0"],
+        "assume": ["convex(f)", "smooth(f, L)", "dot(g[k+1], g[k]) == 0", "norm(g[k]) > 0"],
+        "method": ["g[k] = grad(f, x[k])", "x[k+1] = x[k] - h[k] * g[k]"],
+        "claim": "f(x[N]) >= f_star",
+    },
+    "a premise that needs a long run": {"params": "L >= 1", "claim": "N >= 100 * L implies L / N <= 1"},
     "steps of unit length": Z
     | {
         "assume": [
@@ -52,6 +59,8 @@ IMPLICIT = {
 }
 CONTRADICTORY = {
     "by less than rounding": {"params": ["a >= 1 + 1e-15", "a <= 1"], "claim": "a <= 1"},
+    "by a second-order term": {"params": "a > 0", "assume": "exp(a) - 1 <= a", "claim": "exp(a) <= 1 + a"},
+    "in an equation": {"params": "a > 0", "assume": "log(1 + a) == a", "claim": "log(1 + a) >= a"},
     "an implicit step": TRACKING | {"assume": [*TRACKING["assume"], "f(x[1]) > f(x[0])"]},
     "a premise": {"points": "u", "claim": "norm(u) < 0 implies norm(u) >= 1"},
 }
@@ -97,7 +106,19 @@ def test_a_proof_from_a_contradiction_is_untested_and_said_to_be_accepted(name):
 def test_assumptions_that_hold_at_one_horizon_alone_are_not_enough():
     assume = [*SMOOTH, "f(z[0]) - f_star <= 3", "f(z[k+1]) <= f(z[k]) - 2"]
     met = meet_assumptions(spec_of(Z | {"assume": assume}), 0)
-    assert (met.horizons, met.is_enough) == ((1,), False)
+    assert (met.exactly, met.is_enough) == ((1,), False)
+
+
+def test_an_equation_with_irrational_roots_counts_and_is_said_to_be_rounded():
+    result = judge(spec_of({"params": "a > 0", "assume": "a^3 + a == 3", "claim": "a <= 2"}), effort="quick")
+    assert (result.verdict, result.assumptions_met_at) == ("proved", [])
+    assert "up to rounding" in result.message
+
+
+def test_horizons_at_which_the_assumptions_cannot_be_met_are_named():
+    keys = {"params": "a[k] > 0", "assume": "k >= 31 implies a[k] < 0", "claim": "N <= 30"}
+    result = judge(spec_of(keys), effort="quick")
+    assert result.verdict == "proved" and "no instance was found at N = 33" in result.message
 
 
 @pytest.mark.slow

@@ -40,6 +40,16 @@ FAILING = {
         ("intermediate step", IN_A_RUN),
         lambda v: v["a"] > 0,
     ),
+    "one value among all": (
+        {"params": ["a > 0", "b > 0"], "claim": "1 / (a - 7 * b) != 0"},
+        ("conclusion: defined", IN_A_RUN),
+        lambda v: v["a"] == pytest.approx(7 * v["b"]),
+    ),
+    "a step past the horizons of the runs": (
+        SUBGRADIENT | {"invariant": "k <= 40"},
+        ("step", IN_A_RUN),
+        lambda v: v["k"] + 1 > 40,
+    ),
     "a wrong line": (
         SUBGRADIENT | {"steps": ["norm(g[k]) <= G", "dot(g[k], x[k] - x_star) <= f(x[k]) - f_star"]},
         ("intermediate step", IN_A_RUN),
@@ -77,6 +87,11 @@ FAILING = {
         DESCENT | {"invariant": "norm(x[k] - x_star) <= R"},
         ("conclusion", IN_A_STATE),
         lambda v: 1 / v["N"] < 2 * (v["f(x[N])"] - v["f_star"]) / (v["L"] * v["R"] ** 2) <= 1,
+    ),
+    "the state is given too": (
+        {"method": ["t[0] = 5", "t[k+1] = t[k]^2 - 1"], "claim": "t[N] > 0", "invariant": "t[k] > 0"},
+        ("step", IN_A_STATE),
+        lambda v: v["t[k]"] > 0 >= v["t[k+1]"] == pytest.approx(v["t[k]"] ** 2 - 1),
     ),
     "a sign that no invariant gives": (
         {"method": ["t[0] = 1", "t[k+1] = t[k] + 1 / t[k]"], "claim": "t[N]^2 >= 0"},

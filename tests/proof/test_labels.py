@@ -109,6 +109,12 @@ def test_a_proof_cannot_name_a_rule_that_it_forgoes():
     assert not found.accepted and "`without` forgoes" in found.message
 
 
+def test_a_proof_cannot_get_a_forgone_subgradient_as_an_inexact_one():
+    keys = CONVEX | {"claim": "2 * f((u + v) / 2) <= f(u) + f(v)", "let": "d = grad(f, (u + v) / 2, 0)"}
+    keys |= {"steps": "f(u) >= f((u + v) / 2) + dot(d, u - v) / 2"}
+    assert report(keys).accepted and not report(keys | {"without": SUBGRADIENT}).accepted
+
+
 def test_a_proof_cannot_reach_a_rule_that_it_forgoes_through_citations(tmp_path):
     specs = {"lemma": CONVEX, "middle": CONVEX | {"uses": "lemma"}, "free": CONVEX | {"uses": "middle"}}
     for name, keys in (specs | {"bound": specs["free"] | {"without": SUBGRADIENT}}).items():

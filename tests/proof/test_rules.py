@@ -57,6 +57,8 @@ CASES = [
     ),
     ("square", {"params": "a"}, "a^2 + 1 > 0", "a^3 + 1 > 0"),
     ("square", UV, "norm(u)^2 >= 0", "dot(u, v) >= 0"),
+    ("square", UV, "2 * dot(u, v) <= norm(u)^2 + norm(v)^2", "3 * dot(u, v) <= norm(u)^2 + norm(v)^2"),
+    ("minimum", UV, "f(x_star) == f_star", "f(u) == f_star"),
     ("root", UV, "norm(u) + norm(v) >= 0", "norm(u) + norm(v) > 0"),
     ("cases", {"params": "a"}, "abs(a) >= 0", "abs(a) > 0"),
     ("cases", {"params": "a"}, "max(a, a + 1) == a + 1", "max(a, a + 1) == a"),

@@ -177,6 +177,35 @@ def test_the_case_of_a_negative_step_is_among_the_lines_evaluated(monkeypatch):
     ]
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"params": ["a", "b", "t > 0"], "claim": "abs(max(a - t, 0) - max(b - t, 0)) <= abs(a - b)"},
+        {"params": ["a > 0", "b > 0"], "claim": "min(a, b) <= (a + b) / 2"},
+        {"claim": "dot(span(basis(i) for i in range(N)), basis(N)) == 0"},
+        {
+            "params": "c != 0",
+            "points": ["u", "v"],
+            "assume": "dot(u, v) / c >= 1",
+            "claim": "dot(u, v) * c >= c^2",
+        },
+        {
+            "points": ["u", "v"],
+            "assume": ["quasiconvex(f)", "f(v) < f(u)"],
+            "claim": "dot(grad(f, u), v - u) <= 0",
+        },
+    ],
+    ids=["cases", "a minimum", "a span", "a denominator of either sign", "a contrapositive"],
+)
+def test_an_identity_is_true_in_its_case_and_never_supposes_its_goal(keys, monkeypatch):
+    checked = Checked(load_text(written(keys)), monkeypatch)
+    assert checked.proof.accepted and false_ones([("", True), *checked.lines()]) == []
+    for obligation in checked.proof.obligations:
+        for identity in obligation.identities:
+            assert identity.goal not in identity.where
+            assert "max(-a, -b)" not in str(identity)
+
+
 def slightly_false(rule, slot, change):
     return replace(rule, says=lambda known, **terms: rule.says(known, **terms | {slot: change(terms[slot])}))
 

@@ -48,8 +48,9 @@ def test_the_runs_of_a_sharp_theorem_use_all_the_room_that_it_leaves_and_no_more
     ids=lambda keys: " and ".join(keys["assume"]),
 )
 def test_no_run_counts_if_the_assumptions_contradict_each_other(keys):
-    found = random_runs(spec_of(**keys, claim="f(x_star) < f_star"))
-    assert found.runs == 0 and not found.witness and "contradict" in found.searches[0].note
+    found = judge(spec_of(**keys, claim="f(x_star) < f_star"), effort="quick")
+    assert (found.verdict, found.runs) == ("untested", 0) and "contradict" in found.message
+    assert f"`{keys['assume'][-1]}`" in found.message
 
 
 def test_an_absurd_claim_about_strongly_convex_lipschitz_functions_is_untested():

@@ -18,6 +18,12 @@ PROOF_KEYS = ("invariant", "start", "let", "steps", "uses", "without")
 _RULES = frozenset(rule.name for kind in CLASSES.values() for rule in kind.rules)
 
 
+def _unknown(rule: str) -> str:
+    return (
+        f"unknown rule `{rule}`{suggestion(rule, _RULES) or '; only the rule of a class can be named here'}"
+    )
+
+
 def read_proof(table: Table, spec: Spec, scope: Scope) -> Proof:
     written = read_definitions(table.strings("let"))
     definitions, constants, sequences = define(scope, written, frozenset(), spec.sequences)
@@ -72,7 +78,7 @@ def read_proof(table: Table, spec: Spec, scope: Scope) -> Proof:
         if bool(cited) == bool(rule):
             raise table.error("uses", "each entry of `uses` names either a `spec` or a `rule`")
         if rule and rule not in _RULES:
-            raise item.error("rule", f"unknown rule `{rule}`{suggestion(rule, _RULES)}")
+            raise item.error("rule", _unknown(rule))
         values = {}
         for name in given.data if given else ():
             if given and given.string(name) is not None:
@@ -87,7 +93,7 @@ def read_proof(table: Table, spec: Spec, scope: Scope) -> Proof:
         raise table.error("start", f"`start` is a whole number from 0 to {limits.NESTING}, without quotes")
     for name in table.strings("without"):
         if name.value not in _RULES:
-            raise SpecError(name.place, f"unknown rule `{name.value}`{suggestion(name.value, _RULES)}")
+            raise SpecError(name.place, _unknown(name.value))
     return Proof(
         invariants=tuple(map(invariant, table.strings("invariant"))),
         start=start,

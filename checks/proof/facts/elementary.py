@@ -48,6 +48,11 @@ class Elementary:
         self._logs: list[tuple[Scalar, Scalar]] = []
         self._exps: list[tuple[Scalar, Scalar]] = []
 
+    @property
+    def is_algebraic(self) -> bool:
+        """Whether its facts say all that there is to say of the symbols met so far."""
+        return not (self._powers or self._logs or self._exps)
+
     def root(self, radicand: Scalar, degree: int = 2, name: str = "") -> Scalar:
         """With a name, the radicand is a squared norm."""
         knowledge = self.knowledge

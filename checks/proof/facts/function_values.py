@@ -121,7 +121,8 @@ class Oracles:
             self.answered[exists] = "δ-subgradient"
             bare = knowledge.bare(delta)
             self._inexact.append(_Inexact(function, self.point(function, vector), gradient, bare, on_set))
-            if CONVEX in function.traits:
+            # That one exists is the subgradient inequality in other words.
+            if CONVEX in function.traits and "subgradient inequality" not in knowledge.without:
                 knowledge.state(rules.delta_subgradient_exists, delta=bare, exists=exists)
         return gradient.provided(vector.conditions | delta.conditions)
 

@@ -12,6 +12,7 @@ from boundcheck.checks.proof.facts.convex_sets import Sets
 from boundcheck.checks.proof.facts.elementary import Elementary
 from boundcheck.checks.proof.facts.elementary_rules import case
 from boundcheck.checks.proof.facts.folds import WRITTEN_OUT, Folds
+from boundcheck.checks.proof.facts.function_rules import minimum
 from boundcheck.checks.proof.facts.function_values import Oracles
 from boundcheck.checks.proof.facts.implicit import ImplicitOracles
 from boundcheck.checks.proof.facts.quantifiers import NEVER, Loop, Quantifiers
@@ -285,6 +286,8 @@ class Symbolic(Evaluator):
             self.unsupported(oracle.name)
         elif oracle is VALUE:
             answer = oracles.value(subject, values[0])
+            if values[0].key in oracles.minimisers and subject.name in self.spec.objective:
+                self.knowledge.applied.add(minimum.name)
         elif len(args) == 1:
             answer = oracles.gradient(subject, values[0], self._asked(expr, env))
         else:

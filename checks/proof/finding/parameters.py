@@ -1,5 +1,7 @@
 """Has z3 solve what a spec assumes of its parameters alone, where choosing them one at a time fails."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from boundcheck.checks.arithmetic.rationals import fraction
@@ -8,15 +10,23 @@ from boundcheck.checks.proof.kernel import smt
 from boundcheck.checks.proof.kernel.certificate import Task
 from boundcheck.checks.proof.kernel.logic import FALSE, both
 from boundcheck.checks.proof.kernel.polynomials import TooLargeError
-from boundcheck.theorems.spec import Spec
-from boundcheck.theorems.syntax.tree import conjuncts
+from boundcheck.theorems.evaluate import UnsupportedError
+from boundcheck.theorems.spec import Proof, Spec
+from boundcheck.theorems.syntax.tree import Expr, conjuncts
 
 
-def solve_parameters(spec: Spec, horizon: int) -> dict[str, Fraction | list[Fraction]] | None:
+def _world(spec: Spec, horizon: int) -> Symbolic:
+    empty = Proof((), None, (), (), frozenset(), (), spec.constants, spec.sequences)
+    return Symbolic(replace(spec, proof=empty), horizon, horizon)
+
+
+def solve_parameters(
+    spec: Spec, horizon: int, also: Sequence[Expr] = ()
+) -> dict[str, Fraction | list[Fraction]] | None:
     """A guess for the verifier to check: z3 knows no logarithms, and its answer may be irrational."""
-    world = Symbolic(spec, horizon, horizon)
-    statements = [*(line.closed for line in spec.assumptions), *(condition for _, condition in spec.domains)]
-    parts = [part for one in statements for part in conjuncts(one) if spec.is_parametric(part)]
+    world = _world(spec, horizon)
+    lines = [replace(line, expr=part).closed for line in spec.assumptions for part in conjuncts(line.expr)]
+    parts = filter(spec.is_parametric, [*lines, *(condition for _, condition in spec.domains), *also])
     try:
         assumed = both(*(world.truth(part, {}).and_defined for part in parts))
         facts = Task(world.knowledge, FALSE, assumed, lambda _: world.knowledge.facts).facts(0)
@@ -32,3 +42,14 @@ def solve_parameters(spec: Spec, horizon: int) -> dict[str, Fraction | list[Frac
         else fraction(found.get(name, 1.0))
         for name in spec.params
     }
+
+
+def is_algebraic(spec: Spec, horizon: int, statements: Sequence[Expr]) -> bool:
+    """Whether they have no logarithm, exponential or power with an unknown exponent."""
+    world = _world(spec, horizon)
+    try:
+        for statement in statements:
+            world.truth(statement, {})
+    except (TooLargeError, UnsupportedError):
+        return False
+    return world.scalars.is_algebraic

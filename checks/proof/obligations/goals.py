@@ -13,9 +13,9 @@ from boundcheck.checks.proof.kernel.certificate import (
     close,
     is_elementary,
 )
-from boundcheck.checks.proof.kernel.knowledge import Fact, Rule, Truth, as_given
+from boundcheck.checks.proof.kernel.knowledge import SQUARE, Fact, Rule, Truth, as_given
 from boundcheck.checks.proof.kernel.logic import TRUE, Formula, conjuncts, met, written
-from boundcheck.checks.proof.kernel.polynomials import TooLargeError
+from boundcheck.checks.proof.kernel.polynomials import TooLargeError, Vec
 from boundcheck.checks.proof.obligations.evident import is_confirmed
 from boundcheck.theorems.classes.resolved import Classes
 from boundcheck.theorems.evaluate import Env
@@ -75,7 +75,9 @@ class Obligation:
     @property
     def trusted(self) -> frozenset[str]:
         facts = [fact for _, certificate in self.closed for fact in certificate.facts]
-        return self.applied.union(*(fact.applied.union(fact.trusted) for fact in facts))
+        sums = [one for _, certificate in self.closed for one in certificate.sums]
+        squares = {SQUARE for one in sums for _, part in one.terms if isinstance(part, Vec)}
+        return self.applied.union(squares, *(fact.applied.union(fact.trusted) for fact in facts))
 
 
 class Goal:

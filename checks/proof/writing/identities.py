@@ -71,7 +71,8 @@ class Explainer:
         # Single inequalities cost z3 little, and may settle what the certificate had no need to.
         facts = (*certificate.facts, *(one for one in task.facts(0) if not isinstance(one.formula, Or)))
         self._true = dict.fromkeys(fact.formula for fact in facts if fact.rule not in _SUPPOSED)
-        self._true |= dict.fromkeys(lemma(self.knowledge, one) for one in certificate.sums)
+        self._lemmas = [lemma(self.knowledge, one) for one in certificate.sums]
+        self._possible: dict[tuple[Formula, ...], bool] = {(): True}
         parts = conjuncts(negation(task.goal)) or (TRUE,)  # of `A implies B`, they are A and `not B`
         self._premises, self._conclusion = parts[:-1], parts[-1]
         self._shown: set[Fact | None] = set()
@@ -89,9 +90,15 @@ class Explainer:
     def _follows(self, case: Sequence[Formula], formula: Formula) -> bool:
         if all(part in self._true or part in case for part in conjuncts(formula)):
             return True
+        # Everything follows in a case that the lemmas rule out, so there they are left aside.
+        if tuple(case) not in self._possible:
+            self._possible[tuple(case)] = not self._contradict(*self._lemmas, *case)
+        return self._contradict(*self._lemmas * self._possible[tuple(case)], *case, negation(formula))
+
+    def _contradict(self, *formulas: Formula) -> bool:
         opaque = partial(is_hidden, self.certificate.hidden)
         try:
-            return smt.solve([*self._true, *case, negation(formula)], opaque, _STEPS).status == "unsat"
+            return smt.solve([*self._true, *formulas], opaque, _STEPS).status == "unsat"
         except TooLargeError:
             return False
 
@@ -107,15 +114,17 @@ class Explainer:
     def _identity(self, given: WeightedSum) -> Identity | None:
         """None if it would only write one line in another way."""
         rows = list(self._rows(given))
-        if len(rows) < 2:
+        if len(rows) < 2 or all(row.is_supposed or (row.fact and row.fact.name in _ROUTINE) for row in rows):
             return None
         goals = [row for row in rows if row.is_supposed and row.part not in self._premises]
         doubtful = [
             row for row in rows if row.fact and (row.is_supposed or not self._follows([], row.inequality))
         ]
-        for goal in dict.fromkeys((*goals, *reversed(doubtful))):
+        for goal in goals or reversed(doubtful):
             if found := self._showing(goal, rows, doubtful, given):
                 return found
+        if any(negation(row.inequality) == other.part for row in doubtful for other in rows):
+            return None
         if goals:
             rows.remove(goals[0])
         return self._adding(goals[0] if goals else None, rows, doubtful, given) if len(rows) > 1 else None
@@ -127,6 +136,8 @@ class Explainer:
         knowledge, shown = self.knowledge, negation(goal.inequality)
         rows = [row for row in rows if row is not goal]
         case = self._case(goal, rows, doubtful, given)
+        if shown in case:
+            return None
         remainder = knowledge.bare(-given.total * goal.weight.inverse())
         strictly = TRUE if isinstance(goal.part, Not) else shown
         if not self._follows(case, both(knowledge.at_least_zero(remainder), strictly)):
@@ -204,7 +215,7 @@ class Explainer:
             else:
                 name = "case" if row.part in case or row.is_supposed else row.fact.name
                 terms.append(Term(weight, name, sentence(row.inequality)))
-            self._shown.add(row.fact)
+            self._shown |= set() if row.part in case else {row.fact}
         terms = [term for term in terms if term.weight != "0" and not _is_idle(term.statement)]
         return with_indices(
             self.knowledge.table.indices, Identity(goal, terms, remainder, list(map(sentence, case)))

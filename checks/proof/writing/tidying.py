@@ -76,6 +76,9 @@ def _tidy(expr: Expr) -> Expr:
             point == source
         ):
             return Apply(Name("dist"), (point, target))
+        case Apply(Name("max"), args) if not any(_unsigned(True, one).positive for one in args):
+            # That is how the checker writes a minimum.
+            return Neg(Apply(Name("min"), tuple(_unsigned(True, one).size for one in args)))
         case Apply(Name("norm" | "dot") as head, vectors):
             return Apply(head, tuple(added(_summands(vector, of_vectors=True)) for vector in vectors))
     return expr
