@@ -26,6 +26,7 @@ from boundcheck.theorems.spec import Spec
 
 Implementation = Callable[..., Any]
 _HOLDS = "the proof holds for all parameters and horizons"
+_PATIENT = 240  # draws at each horizon
 _ACCEPTED = "the proof was accepted, but"
 
 
@@ -115,6 +116,8 @@ def _gather(
             found[name] = search(spec, seed=seed, effort=effort)
         except UnsupportedError as error:
             found[name] = Findings([Search(name, False, note=str(error))])
+        if name == RANDOM and evidence.met.missed and not evidence.met.is_enough and found[name].runs:
+            evidence.met = meet_assumptions(spec, seed, _PATIENT)  # instances exist, but are rare
         yield
     if evidence.proof and not evidence.proof.accepted:
         witness = next((findings.witness for findings in found.values() if findings.witness), None)

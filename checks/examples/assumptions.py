@@ -31,14 +31,14 @@ class _Found(IntEnum):
     NOTHING, STILL, NEARLY, EXACTLY = range(4)
 
 
-def meet_assumptions(spec: Spec, seed: int) -> Met:
-    """An instance must also meet the premise of some line of the claim."""
+def meet_assumptions(spec: Spec, seed: int, draws: int = 24) -> Met:
+    """An instance must also meet the premise of some line of the claim. `draws` is for each horizon."""
     with suppress(SpecError):
         if premises := _premises(spec):
-            met = _meet(variant(spec, [line.text for line in spec.claims], assume=premises), seed)
+            met = _meet(variant(spec, [line.text for line in spec.claims], assume=premises), seed, draws)
             if met.is_enough:
                 return met
-    return _meet(spec, seed)
+    return _meet(spec, seed, draws)
 
 
 def _premises(spec: Spec) -> list[str]:
@@ -49,7 +49,7 @@ def _premises(spec: Spec) -> list[str]:
     return [text(part) for part in parts if not (spec.is_parametric(part) and "k" in free_names(part))]
 
 
-def _meet(stated: Spec, seed: int) -> Met:
+def _meet(stated: Spec, seed: int, draws: int) -> Met:
     solved = with_equations_solved(stated)
     plan = plan_for(solved, "default")
     found: dict[int, _Found] = {}
@@ -60,7 +60,7 @@ def _meet(stated: Spec, seed: int) -> Met:
 
     tried = _horizons(plan, seed)
     for horizon in tried:
-        found[horizon] = _draw(plan, horizon, seed)
+        found[horizon] = _draw(plan, horizon, seed, draws)
         if found[horizon] < _Found.EXACTLY and len(found) == 1 and _is_contradictory(stated):
             return Met(contradictory=True)
         search(horizon)
@@ -71,7 +71,7 @@ def _meet(stated: Spec, seed: int) -> Met:
     # An assumption such as `k >= 30 implies ...` may be the one that cannot be met.
     for horizon in thresholds(stated, [line.expr for line in stated.assumptions])[-1:]:
         if horizon > max(found):
-            found[horizon] = _draw(plan, horizon, seed)
+            found[horizon] = _draw(plan, horizon, seed, draws)
             search(horizon)
 
     def where(*kinds: _Found) -> tuple[int, ...]:
@@ -97,15 +97,15 @@ def _horizons(plan: Plan, seed: int) -> list[int]:
     return list(dict.fromkeys(ladder[place] for place in _ORDER if -len(ladder) <= place < len(ladder)))
 
 
-def _draw(plan: Plan, horizon: int, seed: int) -> _Found:
+def _draw(plan: Plan, horizon: int, seed: int, draws: int) -> _Found:
     """A draw meets an equation only up to rounding. That counts if the equation is polynomial."""
     spec, equations = plan.spec, equations_of(plan.spec)
-    found = _confirmed(spec, drawn(plan, horizon, seed))
+    found = _confirmed(spec, drawn(plan, horizon, seed, draws))
     if found or not equations or not is_algebraic(spec, horizon, equations):
         return found
     if solve_parameters(spec, horizon) is None:
         return _Found.NOTHING
-    return min(_Found.NEARLY, _confirmed(without(spec, equations), drawn(plan, horizon, seed)))
+    return min(_Found.NEARLY, _confirmed(without(spec, equations), drawn(plan, horizon, seed, draws)))
 
 
 def _construct(stated: Spec, plan: Plan, horizon: int, seed: int, by_program: bool) -> _Found:

@@ -18,7 +18,7 @@ from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.theorems.spec import Spec
 
-_DRAWS, _VERIFIED = 24, 4  # instances at one horizon, and how many of those that fit are offered
+_OFFERED = 6  # one draw in so many, at most, goes to the verifier
 _ROUNDINGS = (Rounding(0.05), Rounding(1e-3, ties=False))
 _SHORT = 10  # the last horizon whose program fits the quick effort
 _STEPS = (Fraction(3, 2), Fraction(1, 4), Fraction(4))  # with every other parameter 1
@@ -26,15 +26,15 @@ _STEPS = (Fraction(3, 2), Fraction(1, 4), Fraction(4))  # with every other param
 Params = Mapping[str, Fraction | list[Fraction]]
 
 
-def drawn(plan: Plan, horizon: int, seed: int) -> Iterator[Witness]:
+def drawn(plan: Plan, horizon: int, seed: int, draws: int) -> Iterator[Witness]:
     """Random instances that meet the assumptions in floating point, with short numbers."""
     plan = replace(plan, horizons=(horizon,))
     recipes = (
-        Recipe(seed * _DRAWS + n if n else None, {"slack": 1} if n % 2 == 0 else {}) for n in range(_DRAWS)
+        Recipe(seed * draws + n if n else None, {"slack": 1} if n % 2 == 0 else {}) for n in range(draws)
     )
     outcomes = (attempt(plan, recipe) for recipe in recipes if all(plan.candidates.values()))
     fitting = (one for one in outcomes if isinstance(one, Outcome) and not one.stopped)
-    for outcome in islice(fitting, _VERIFIED):
+    for outcome in islice(fitting, draws // _OFFERED):
         for rounding in _ROUNDINGS:
             if (
                 isinstance(rounded := attempt(plan, outcome.recipe, rounding), Outcome)

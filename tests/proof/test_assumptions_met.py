@@ -109,6 +109,13 @@ def test_assumptions_that_hold_at_one_horizon_alone_are_not_enough():
     assert (met.exactly, met.is_enough) == ((1,), False)
 
 
+def test_assumptions_that_few_draws_meet_are_confirmed_once_the_runs_have_met_them(monkeypatch):
+    monkeypatch.setattr(meet_assumptions, "__defaults__", (0,))
+    keys = {"points": "u", "assume": ["sharp(f, 1)", "f(u) > f_star"], "claim": "f(u) >= f_star"}
+    assert not meet_assumptions(spec_of(keys), 0).exactly
+    assert judge(spec_of(keys), effort="quick").verdict == "proved"
+
+
 def test_an_equation_with_irrational_roots_counts_and_is_said_to_be_rounded():
     result = judge(spec_of({"params": "a > 0", "assume": "a^3 + a == 3", "claim": "a <= 2"}), effort="quick")
     assert (result.verdict, result.assumptions_met_at) == ("proved", [])
