@@ -120,9 +120,10 @@ class Quantifiers:
         if body == TRUE:
             return TRUE
         scope = (scope_of(body) - {position.symbol}) | loop.count.scope
+        said = both(*(part for part in conjuncts(body) if part != position.inside))
         prop = self.knowledge.prop(
             ("all", position.symbol, body),
-            name or (lambda: f"all({written(body)} for {position.offset} in range({loop.count}))"),
+            name or (lambda: f"all({written(said)} for {position.offset} in range({loop.count}))"),
             scope,
         )
         if prop not in self._props or (meaning and not self._props[prop][1]):

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +19,7 @@ from boundcheck.checks.proof.facts.quantifiers import NEVER, Loop, Quantifiers
 from boundcheck.checks.proof.facts.signs import declared_signs
 from boundcheck.checks.proof.facts.sums import Sums
 from boundcheck.checks.proof.kernel.knowledge import (
+    CASE,
     Asked,
     Knowledge,
     Rule,
@@ -333,6 +334,9 @@ class Symbolic(Evaluator):
         conditions = self.granted(value.conditions) if stated else value.conditions
         if isinstance(value, Scalar):
             _ = value.terms  # reading them refuses huge numbers, which a recurrence may square at every step
+            for symbol in value.symbols:  # a step with a `max` or an `if` is shown under its own name
+                if table.symbols[symbol].rank == CASE and value.key == table.monomial(((symbol, 1),)).key:
+                    table.symbols[symbol] = replace(table.symbols[symbol], name=written)
             return Scalar(table, value.num, value.den, conditions)
         if value.parts and len(str(value)) > len(written):
             if earlier := table.aliases.get(value.key):

@@ -72,6 +72,7 @@ class _Writer:
     def __init__(self) -> None:
         self.table = Table()
         self.unknowns: dict[Expr, Scalar] = {}
+        self.lengths: list[int] = []  # of each as it is written
 
     def read(self, expr: Expr) -> Scalar:
         match expr:
@@ -90,6 +91,7 @@ class _Writer:
                 return a + b if op == "+" else a - b if op == "-" else a * (b if op == "*" else b.inverse())
         if expr not in self.unknowns:
             self.unknowns[expr] = self.table.symbol(Symbol(""))
+            self.lengths.append(len(text(expr)))
         return self.unknowns[expr]
 
     def shortest(self, value: Scalar) -> list[Signed]:
@@ -106,22 +108,30 @@ class _Writer:
         symbols = sorted(value.numerator.symbols) if len(value.terms) <= _MOST_TERMS else []
         rests = [value.split({symbol}).get(()) for symbol in symbols]
         if pairs := [(value - rest, rest) for rest in rests if rest]:
-            best = min(pairs, key=lambda pair: _length([self.product(part, flat=True) for part in pair]))
+            best = min(pairs, key=lambda pair: sum(map(self._estimate, pair)))
             return [term for part in best for term in self.shortest(part)]
         return self._monomials(value)
+
+    def _estimate(self, value: Scalar) -> int:
+        """About how long it is as one product, with each factor multiplied out."""
+        factors = (
+            self.table.factors[number] for number in (*self.table.factor(value.numerator)[1], *value.den)
+        )
+        monomials = [monomial for factor in factors for monomial, _ in factor.terms]
+        return sum(4 + sum(self.lengths[symbol] + 3 for symbol, _ in monomial) for monomial in monomials)
 
     def _monomials(self, value: Scalar) -> list[Signed]:
         below = self.table.over(value.den)
         return [self.product(self.table.polynomial([term]) * below) for term in value.terms]
 
-    def product(self, value: Scalar, *, flat: bool = False, absorb_sign: bool = False) -> Signed:
-        """With `flat`, each factor is left as a sum of monomials. `absorb_sign` turns −(a − b) into b − a."""
+    def product(self, value: Scalar, *, absorb_sign: bool = False) -> Signed:
+        """`absorb_sign` turns −(a − b) into b − a."""
         content, powers = self.table.factor(value.numerator)
         lines: list[list[Expr]] = []
         for factors in (powers, value.den):
             lines.append([])
             for number, power in factors.items():
-                terms = self._factor(self.table.factors[number], flat)
+                terms = self._factor(self.table.factors[number])
                 if absorb_sign and content < 0 and power % 2 and not all(term.positive for term in terms):
                     content, terms = -content, [Signed(not term.positive, term.size) for term in terms]
                 lines[-1].append(added(terms) if power == 1 else Binary("^", added(terms), integer(power)))
@@ -129,10 +139,10 @@ class _Writer:
         top, bottom = _multiplied(size.numerator, lines[0]), _multiplied(size.denominator, lines[1])
         return Signed(content > 0, top if bottom == integer(1) else Binary("/", top, bottom))
 
-    def _factor(self, factor: Scalar, flat: bool) -> list[Signed]:
+    def _factor(self, factor: Scalar) -> list[Signed]:
         if len(factor.terms) == 1:
             return [Signed(True, list(self.unknowns)[min(factor.symbols)])]
-        return self._monomials(factor) if flat else self._grouped(factor)
+        return self._grouped(factor)
 
 
 def _multiplied(number: int, factors: list[Expr]) -> Expr:

@@ -136,9 +136,9 @@ class Explainer:
         knowledge, shown = self.knowledge, negation(goal.inequality)
         rows = [row for row in rows if row is not goal]
         case = self._case(goal, rows, doubtful, given)
-        if shown in case:
-            return None
         remainder = knowledge.bare(-given.total * goal.weight.inverse())
+        if shown in case or remainder.sign < 0:  # a remainder such as −a² would only be true by being 0
+            return None
         strictly = TRUE if isinstance(goal.part, Not) else shown
         if not self._follows(case, both(knowledge.at_least_zero(remainder), strictly)):
             return None
@@ -148,7 +148,12 @@ class Explainer:
         self, goal: _Row | None, rows: list[_Row], doubtful: list[_Row], given: WeightedSum
     ) -> Identity:
         """What the rows add up to. z3 takes it from there."""
-        unit = goal.weight if goal else self.knowledge.table.number(1)
+        units = [
+            self.knowledge.table.number(1),
+            *(row.weight for row in rows if row.weight.numerator.constant),
+        ]
+        shortest = min(units, key=lambda unit: sum(len(str(row.weight * unit.inverse())) for row in rows))
+        unit = goal.weight if goal else shortest
         total = str(given.total * unit.inverse())
         if goal:
             total = f"{_gap_of(sentence(negation(goal.inequality)))} + ({total})"
