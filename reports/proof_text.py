@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from boundcheck.checks.result import Identity, Obligation
 from boundcheck.reports.statement import Phrase, parsed
-from boundcheck.theorems.syntax.tree import Compare, Num
+from boundcheck.theorems.syntax.tree import Binary, Compare, Num
 
 ENGINES = {
     "sympy": "closed by identities that SymPy checked",
@@ -21,6 +21,12 @@ def line(written: str) -> Phrase:
     if not isinstance(expr := parsed(written), str):
         return [expr]
     return [piece if _WORDS.fullmatch(piece) else parsed(piece) for piece in _WORDS.split(written) if piece]
+
+
+def factor(written: str) -> Phrase:
+    """A weight that stands before a multiplication sign."""
+    expr = parsed(written)
+    return ["(", expr, ")"] if isinstance(expr, Binary) and expr.op in "+-" else line(written)
 
 
 def _listed(lines: Sequence[str]) -> Phrase:
@@ -53,8 +59,8 @@ def _purpose(identity: Identity, statement: str) -> Phrase:
     where: Phrase = [" where ", *_listed(identity.where)] if identity.where else []
     if identity.terms:
         return ["To show ", *goal, *where, ", add:"]
-    leaves = "nothing" if identity.remainder == "0" else "only a remainder"
-    return ["To show ", *goal, *where, f", expand both sides. They differ by {leaves}."]
+    outcome = "are the same" if identity.remainder == "0" else "differ by this remainder"
+    return ["To show ", *goal, *where, f", expand both sides. They {outcome}."]
 
 
 def finish(obligation: Obligation) -> str:
