@@ -3,7 +3,8 @@
 import random
 from collections.abc import Iterable
 from contextlib import suppress
-from enum import IntEnum
+from dataclasses import dataclass
+from itertools import tee
 
 from boundcheck.checks.examples.candidates import drawn, from_program, standing_still
 from boundcheck.checks.examples.equations import equations_of, with_equations_solved, without
@@ -13,7 +14,7 @@ from boundcheck.checks.proof.finding.parameters import is_algebraic, solve_param
 from boundcheck.checks.proof.prove import prove
 from boundcheck.checks.result import Met, Witness
 from boundcheck.checks.search.instances.search_plan import Plan, plan_for
-from boundcheck.checks.witness.model import RejectedError, TooCloseError
+from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import confirm
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.evaluate import UnsupportedError
@@ -23,12 +24,15 @@ from boundcheck.theorems.syntax.tree import Logic, conjuncts, free_names
 
 _SEVERAL = 3  # horizons
 _ORDER = (0, 1, 4, 2, -3, -1)  # the places, among the horizons of the random runs, of those that are tried
-_MISSES = 2  # horizons with no instance, after which the program is no longer solved
 _FAR = (32, 128, 512, 2048)  # horizons that are tried if no parameters can be drawn at the least
 
 
-class _Found(IntEnum):
-    NOTHING, STILL, NEARLY, EXACTLY = range(4)
+@dataclass(frozen=True)
+class _Found:
+    """How an instance at one horizon meets the assumptions."""
+
+    is_rounded: bool = False  # the verifier confirmed all but some polynomial equations
+    stands_still: bool = False
 
 
 def meet_assumptions(spec: Spec, seed: int, draws: int = 24) -> Met:
@@ -50,39 +54,42 @@ def _premises(spec: Spec) -> list[str]:
 
 
 def _meet(stated: Spec, seed: int, draws: int) -> Met:
-    solved = with_equations_solved(stated)
-    plan = plan_for(solved, "default")
-    found: dict[int, _Found] = {}
+    plan = plan_for(with_equations_solved(stated), "default")
+    first, *later = _horizons(plan, seed)
+    wanted = min(_SEVERAL, 1 + len(later))
+
+    at_first = _draw(plan, first, seed, draws)
+    if at_first != _Found() and _is_contradictory(stated):
+        return Met(contradictory=True)
+    found = {first: at_first or _construct(stated, plan, first, seed, by_program=True)}
 
     def search(horizon: int) -> None:
-        misses = list(found.values()).count(_Found.NOTHING)
-        found[horizon] = found.get(horizon) or _construct(stated, plan, horizon, seed, misses < _MISSES)
+        """The program is dear, so it is given up after one miss."""
+        by_program = all(found.values())
+        found[horizon] = _draw(plan, horizon, seed, draws) or _construct(
+            stated, plan, horizon, seed, by_program
+        )
 
-    tried = _horizons(plan, seed)
-    for horizon in tried:
-        found[horizon] = _draw(plan, horizon, seed, draws)
-        if found[horizon] < _Found.EXACTLY and len(found) == 1 and _is_contradictory(stated):
-            return Met(contradictory=True)
-        search(horizon)
-        if len(found) == 1 and found[horizon] == _Found.NEARLY:
-            tried.sort()  # roots of roots soon stall z3
-        if is_enough := sum(map(bool, found.values())) == min(_SEVERAL, len(tried)):
-            break
-    # An assumption such as `k >= 30 implies ...` may be the one that cannot be met.
-    for horizon in thresholds(stated, [line.expr for line in stated.assumptions])[-1:]:
-        if horizon > max(found):
-            found[horizon] = _draw(plan, horizon, seed, draws)
+    def count() -> int:
+        return sum(map(bool, found.values()))
+
+    # Roots of roots soon stall z3, so with irrational parameters the shortest horizons come first.
+    for horizon in sorted(later) if (one := found[first]) and one.is_rounded else later:
+        if count() < wanted:
             search(horizon)
+    is_enough = count() == wanted
+    # An assumption such as `k >= 30 implies ...` may be the one that cannot be met.
+    late = max(thresholds(stated, [line.expr for line in stated.assumptions]), default=0)
+    if late > max(found):
+        search(late)
 
-    def where(*kinds: _Found) -> tuple[int, ...]:
-        return tuple(sorted(horizon for horizon, kind in found.items() if kind in kinds))
-
+    met = {horizon: one for horizon, one in sorted(found.items()) if one}
     return Met(
-        exactly=where(_Found.EXACTLY, _Found.STILL),
-        nearly=where(_Found.NEARLY),
-        missed=where(_Found.NOTHING),
+        exactly=tuple(horizon for horizon, one in met.items() if not one.is_rounded),
+        nearly=tuple(horizon for horizon, one in met.items() if one.is_rounded),
+        missed=tuple(sorted(found.keys() - met.keys())),
         is_enough=is_enough,
-        stands_still=bool(where(_Found.STILL)),
+        stands_still=any(one.stands_still for one in met.values()),
     )
 
 
@@ -97,51 +104,46 @@ def _horizons(plan: Plan, seed: int) -> list[int]:
     return list(dict.fromkeys(ladder[place] for place in _ORDER if -len(ladder) <= place < len(ladder)))
 
 
-def _draw(plan: Plan, horizon: int, seed: int, draws: int) -> _Found:
+def _draw(plan: Plan, horizon: int, seed: int, draws: int) -> _Found | None:
     """A draw meets an equation only up to rounding. That counts if the equation is polynomial."""
     spec, equations = plan.spec, equations_of(plan.spec)
-    found = _confirmed(spec, drawn(plan, horizon, seed, draws))
-    if found or not equations or not is_algebraic(spec, horizon, equations):
-        return found
-    if solve_parameters(spec, horizon) is None:
-        return _Found.NOTHING
-    return min(_Found.NEARLY, _confirmed(without(spec, equations), drawn(plan, horizon, seed, draws)))
+    candidates, again = tee(drawn(plan, horizon, seed, draws))
+    if _confirms(spec, candidates):
+        return _Found()
+    if not equations or not is_algebraic(spec, horizon, equations) or solve_parameters(spec, horizon) is None:
+        return None
+    return _Found(is_rounded=True) if _confirms(without(spec, equations), again) else None
 
 
-def _construct(stated: Spec, plan: Plan, horizon: int, seed: int, by_program: bool) -> _Found:
+def _construct(stated: Spec, plan: Plan, horizon: int, seed: int, by_program: bool) -> _Found | None:
     """From the worst-case program, or else the instance that stands still."""
-    spec, best = plan.spec, _Found.EXACTLY
+    spec = plan.spec
     params = draw_parameters(spec, horizon, random.Random(seed), unit=True)
     fixed = {} if params is not None else solve_parameters(spec, horizon)
     if fixed is None:
-        return _Found.NOTHING
-    if by_program and _confirmed(spec, from_program(spec, horizon, seed, fixed)) == best:
-        return best
+        return None
+    if by_program and _confirms(spec, from_program(spec, horizon, seed, fixed)):
+        return _Found()
     still = [standing_still(spec, horizon, params or fixed)]
     has_vectors = not all(map(stated.is_parametric, stated.expressions()))
-    if _confirmed(spec, still) == best:
-        return _Found.STILL if has_vectors else best
+    if _confirms(spec, still):
+        return _Found(stands_still=has_vectors)
     # z3 has solved the equations among the parameters exactly, but its roots are irrational.
     equations = [one for one in equations_of(spec) if spec.is_parametric(one)]
-    if fixed and equations and is_algebraic(spec, horizon, equations):
-        return _Found.NEARLY if _confirmed(without(spec, equations), still) == best else _Found.NOTHING
-    return _Found.NOTHING
+    is_solved = fixed and equations and is_algebraic(spec, horizon, equations)
+    if is_solved and _confirms(without(spec, equations), still):
+        return _Found(is_rounded=True, stands_still=has_vectors)
+    return None
 
 
-def _confirmed(spec: Spec, candidates: Iterable[Witness]) -> _Found:
-    """`NEARLY` if two irrational sides are too close for the verifier to order."""
-    found = _Found.NOTHING
+def _confirms(spec: Spec, candidates: Iterable[Witness]) -> bool:
+    """An instance on which the verifier cannot decide is no instance: it has not checked what follows."""
     with suppress(UnsupportedError, SpecError):
         for data in candidates:
-            try:
+            with suppress(RejectedError, OverflowError):
                 confirm(spec, data)
-            except TooCloseError:
-                found = _Found.NEARLY
-            except (RejectedError, OverflowError):
-                continue
-            else:
-                return _Found.EXACTLY
-    return found
+                return True
+    return False
 
 
 def _is_contradictory(spec: Spec) -> bool:

@@ -9,7 +9,19 @@ from boundcheck.checks.examples.variants import variant
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.spec import Line, Spec
 from boundcheck.theorems.syntax.printer import text
-from boundcheck.theorems.syntax.tree import Compare, Element, Expr, Logic, Name, children, conjuncts, name_of
+from boundcheck.theorems.syntax.tree import (
+    Binary,
+    Call,
+    Compare,
+    Element,
+    Expr,
+    Logic,
+    Name,
+    children,
+    conjuncts,
+    integer,
+    name_of,
+)
 
 
 def equations_of(spec: Spec) -> list[Expr]:
@@ -22,18 +34,27 @@ def _equations(line: Line) -> list[Compare]:
 
 
 def without(spec: Spec, equations: Collection[Expr]) -> Spec:
+    """All that is left of those equations is that their sides are defined."""
+
     def rest(line: Line) -> Line:
-        parts = [part for part in conjuncts(line.expr) if replace(line, expr=part).closed not in equations]
-        return replace(line, expr=Logic("and", tuple(parts)))
+        dropped = [part for part in _equations(line) if replace(line, expr=part).closed in equations]
+        parts = [part for part in conjuncts(line.expr) if part not in dropped]
+        return replace(line, expr=Logic("and", (*parts, *map(_has_sides, dropped))))
 
     return replace(spec, ranges=tuple(map(rest, spec.ranges)), conditions=tuple(map(rest, spec.conditions)))
 
 
+def _has_sides(equation: Compare) -> Compare:
+    both = Call("dot", children(equation)) if equation.vector else Binary("+", *children(equation))
+    return Compare("<=", Binary("*", integer(0), both), integer(0))
+
+
 def with_equations_solved(spec: Spec) -> Spec:
-    """An assumption `z[k+1] == ...` also defines z, where it can. It stays, for the verifier to check."""
+    """An assumption `z[k+1] == ...` becomes the definition of z, where it can."""
     lines: dict[str, list[str]] = {"defined": [], "method": [], "points": []}
     solved, claims = spec, [line.text for line in spec.claims]
-    for equation in (part for line in spec.assumptions for part in _equations(line)):
+    definitions: list[Expr] = []
+    for line, equation in ((one, part) for one in spec.assumptions for part in _equations(one)):
         for left, right in permutations(children(equation)):
             if isinstance(left, Name | Element) and name_of(left) in spec.free.keys() - lines["defined"]:
                 name, is_step = name_of(left), text(left).endswith("[k+1]")
@@ -44,5 +65,6 @@ def with_equations_solved(spec: Spec) -> Spec:
                 }
                 with suppress(SpecError):
                     solved, lines = variant(spec, claims, with_proof=False, **more), more
+                    definitions.append(replace(line, expr=equation).closed)
                     break
-    return solved
+    return without(solved, definitions)

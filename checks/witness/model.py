@@ -25,10 +25,6 @@ class NoViolationError(RejectedError):
     """In exact arithmetic the claim holds on the instance, or its run is not defined."""
 
 
-class TooCloseError(RejectedError):
-    """Two irrational numbers agree in every digit that was computed."""
-
-
 def read_number(written: object) -> Real:
     """A number, or a string such as "-3/4" or "0.25". A float stands for the decimal that it prints as."""
     if type(written) is int or isinstance(written, Fraction):

@@ -10,7 +10,7 @@ from boundcheck.checks.arithmetic.exact import UndecidedError, precise
 from boundcheck.checks.result import Violation, Witness
 from boundcheck.checks.witness.explicit_model import ExplicitModel
 from boundcheck.checks.witness.interpolation_model import InterpolationModel
-from boundcheck.checks.witness.model import Model, NoViolationError, RejectedError, TooCloseError, entry
+from boundcheck.checks.witness.model import Model, NoViolationError, RejectedError, entry
 from boundcheck.theorems import limits
 from boundcheck.theorems.errors import SpecError
 from boundcheck.theorems.evaluate import Env, UndefinedError
@@ -74,7 +74,7 @@ def _on_instance(spec: Spec, witness: Witness, read_claim: Callable[[Model], T])
     except UndefinedError as error:
         raise NoViolationError(f"the run is not defined: {error}") from None
     except UndecidedError as error:
-        raise TooCloseError(f"undecided: {error}") from None
+        raise RejectedError(f"undecided: {error}") from None
 
 
 def _check_assumptions(model: Model) -> None:

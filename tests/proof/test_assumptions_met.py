@@ -60,6 +60,18 @@ IMPLICIT = {
 CONTRADICTORY = {
     "by less than rounding": {"params": ["a >= 1 + 1e-15", "a <= 1"], "claim": "a <= 1"},
     "by a second-order term": {"params": "a > 0", "assume": "exp(a) - 1 <= a", "claim": "exp(a) <= 1 + a"},
+    "behind a tie that the verifier cannot decide": {
+        "params": "a > 0",
+        "assume": ["log(3) + log(5) <= log(15)", "exp(a) - 1 <= a"],
+        "claim": "exp(a) <= 1 + a",
+    },
+    "behind an irrational parameter": {
+        "params": ["a > 0", "b"],
+        "assume": ["b == exp(1)", "exp(a) - 1 <= a"],
+        "claim": "exp(a) <= 1 + a + 0 * b",
+    },
+    "a definition that is undefined": {"params": ["a > 0", "b"], "assume": "b == log(-a)", "claim": "a > 0"},
+    "two definitions": {"params": "b", "assume": ["b == exp(1)", "b == 3"], "claim": "b == 3"},
     "in an equation": {"params": "a > 0", "assume": "log(1 + a) == a", "claim": "log(1 + a) >= a"},
     "an implicit step": TRACKING | {"assume": [*TRACKING["assume"], "f(x[1]) > f(x[0])"]},
     "a premise": {"points": "u", "claim": "norm(u) < 0 implies norm(u) >= 1"},
@@ -114,6 +126,18 @@ def test_assumptions_that_few_draws_meet_are_confirmed_once_the_runs_have_met_th
     keys = {"points": "u", "assume": ["sharp(f, 1)", "f(u) > f_star"], "claim": "f(u) >= f_star"}
     assert not meet_assumptions(spec_of(keys), 0).exactly
     assert judge(spec_of(keys), effort="quick").verdict == "proved"
+
+
+def test_a_parameter_that_an_equation_defines_is_met_exactly_though_irrational():
+    met = meet_assumptions(spec_of({"params": "h > 0", "assume": "h == log(N + 1)", "claim": "h > 0"}), 0)
+    assert (met.exactly, met.nearly) == ((1, 2, 5), ())
+
+
+@pytest.mark.slow
+def test_an_instance_that_stands_still_is_said_to_beside_a_rounded_equation():
+    assume = ["quasiconvex(f)", "a^3 + a == 3", "norm(z[k] - x_star)^4 + norm(grad(f, z[k]))^4 <= 0"]
+    met = meet_assumptions(spec_of(Z | {"params": "a > 0", "assume": assume}), 0)
+    assert met.nearly and met.stands_still
 
 
 def test_an_equation_with_irrational_roots_counts_and_is_said_to_be_rounded():
