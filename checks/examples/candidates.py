@@ -7,9 +7,11 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from boundcheck.checks.adversary.model.plan import Params
 from boundcheck.checks.adversary.moves import at_horizon, steps_of, times, tuned
 from boundcheck.checks.adversary.search import adversary
 from boundcheck.checks.examples.variants import unused_name, variant
+from boundcheck.checks.parameters.exact_values import written
 from boundcheck.checks.parameters.ranges import Rounding
 from boundcheck.checks.result import Witness
 from boundcheck.checks.search.counterexample.writing import witness_data
@@ -22,8 +24,6 @@ _OFFERED = 6  # one draw in so many, at most, goes to the verifier
 _ROUNDINGS = (Rounding(0.05), Rounding(1e-3, ties=False))
 _SHORT = 10  # the last horizon whose program fits the quick effort
 _STEPS = (Fraction(3, 2), Fraction(1, 4), Fraction(4))  # with every other parameter 1
-
-Params = Mapping[str, Fraction | list[Fraction]]
 
 
 def drawn(plan: Plan, horizon: int, seed: int, draws: int) -> Iterator[Witness]:
@@ -83,6 +83,5 @@ class _Zeros(dict[str, Any]):
 
 def standing_still(spec: Spec, horizon: int, params: Params) -> Witness:
     """Every point is the minimiser, and every gradient is zero. Most equations then hold."""
-    written = {name: list(map(str, v)) if isinstance(v, list) else str(v) for name, v in params.items()}
-    head = {"model": "interpolation", "N": horizon, "dimension": 1, "params": written}
+    head = {"model": "interpolation", "N": horizon, "dimension": 1, "params": written(params)}
     return head | {"points": _Zeros({}), "answers": _Zeros(spec.functions)}

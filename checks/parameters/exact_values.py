@@ -1,6 +1,7 @@
 """Draws exact parameter values that meet the assumptions which speak of parameters alone."""
 
 import random
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -40,16 +41,18 @@ def draw_parameters(
                 name: list(map(near, value)) if isinstance(value, list) else near(value)
                 for name, value in run.params.items()
             }
-            written = {
-                name: list(map(str, v)) if isinstance(v, list) else str(v) for name, v in values.items()
-            }
             with precise():
-                exact = Model(spec, {"N": horizon, "dimension": 1, "params": written})
+                exact = Model(spec, {"N": horizon, "dimension": 1, "params": written(values)})
                 if all(exact.holds(condition.statement, {}) for condition in conditions):
                     return {name: values[name] for name in spec.params}
         except ArithmeticError:
             continue
     return None
+
+
+def written(params: Mapping[str, Fraction | list[Fraction]]) -> dict[str, str | list[str]]:
+    """As a witness gives them."""
+    return {name: list(map(str, v)) if isinstance(v, list) else str(v) for name, v in params.items()}
 
 
 def _places(rng: random.Random, sizes: tuple[float, ...], horizon: int, plain: bool) -> list[Place]:
