@@ -130,6 +130,7 @@ class Findings:
     coverage: dict[str, int] = field(default_factory=dict)  # feature: the number of runs that had it
     mismatch: Mismatch | None = None
     doubt: str = ""  # why the claim must not pass although no witness was verified
+    caveat: str = ""  # what a reader must know beside `tested`, such as a ratio that was still rising
 
 
 @dataclass(frozen=True)

@@ -193,7 +193,8 @@ def _verdict(result: Result, evidence: _Evidence) -> tuple[str, str]:
         return "unproved", proof.message
     if doubt := next((findings.doubt for findings in evidence.found.values() if findings.doubt), ""):
         return "untested", doubt
-    return "tested", f"no proof given; none of {result.runs} runs broke the claim"
+    caveats = [findings.caveat for findings in evidence.found.values() if findings.caveat]
+    return "tested", "; ".join([f"no proof given; none of {result.runs} runs broke the claim", *caveats])
 
 
 def _of_accepted_proof(result: Result, evidence: _Evidence) -> tuple[str, str]:
