@@ -270,7 +270,9 @@ class _Hunt:
             self.found = self.found or kept
 
 
-def adversary(spec: Spec, *, seed: int, effort: str, earlier: Mapping[str, Findings]) -> Findings:
+def adversary(
+    spec: Spec, *, seed: int, effort: str, earlier: Mapping[str, Findings], proved: bool = False
+) -> Findings:
     if any(findings.witness for findings in earlier.values()):
         return Findings(
             [Search(name, False, note="the claim is already refuted") for name in (PROGRAM, FROZEN)]

@@ -23,7 +23,7 @@ from boundcheck.checks.arithmetic.points import (
 )
 from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
 from boundcheck.checks.explicit.regions import Box, Region
-from boundcheck.checks.explicit.terms import Spline, slope_of_maximum
+from boundcheck.checks.explicit.terms import slope_of_maximum
 
 
 @dataclass(frozen=True)
@@ -143,8 +143,8 @@ def gradient_dominance(setting: Setting) -> Scalar:
     f = setting.function
     if isinstance(f, Bowl) and setting.centred and not f.bends and is_zero(f.tilt):
         match f.terms:
-            case [Spline() as spline]:
-                return spline.dominance()
+            case [term]:
+                return term.dominance()
     return least_curvature(setting)
 
 

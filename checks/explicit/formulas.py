@@ -20,7 +20,8 @@ from boundcheck.checks.arithmetic.points import (
     times,
 )
 from boundcheck.checks.explicit.choice import Lean
-from boundcheck.checks.explicit.terms import L1, L2, Ridge, Spline, Term, leading
+from boundcheck.checks.explicit.splines import Spline
+from boundcheck.checks.explicit.terms import L1, L2, Term, leading
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Bowl:
         return {
             "the core has a negative width": any(r < 0 for r in self.core),
             "the core is tilted": not is_zero(r * t for r, t in zip(self.core, self.tilt, strict=True)),
-            "a ridge cannot have a core": self.wide and any(isinstance(t, Ridge) for t in self.terms),
+            "a ridge cannot have a core": self.wide and not all(term.even for term in self.terms),
             "the bends' levels do not increase from 0": any(
                 levels[n] >= levels[n + 1] for n in range(len(self.bends))
             ),
@@ -185,8 +186,7 @@ class Bowl:
                 return z
             case [Spline() as spline]:
                 return [
-                    sign(t) * _undone(spline, step * w, abs(t))
-                    for t, w in zip(z, spline.weights, strict=True)
+                    sign(t) * spline.undone(step * w, abs(t)) for t, w in zip(z, spline.weights, strict=True)
                 ]
             case [L2(weights)] if is_zero(w - weights[0] for w in weights):
                 return times(1 - step * weights[0] / most(step * weights[0], norm(z)), z)
@@ -212,13 +212,6 @@ class Bowl:
 
 
 Explicit = Pieces | Bowl
-
-
-def _undone(spline: Spline, factor: Scalar, target: Scalar) -> Scalar:
-    """The t ≥ 0 with t + factor · ψ′(t) = target."""
-    reached = [s for s in spline.segments[1:] if s[0] + factor * s[2] <= target]
-    start, _, slope, curvature = reached[-1] if reached else spline.segments[0]
-    return start + (target - start - factor * slope) / (1 + factor * curvature)
 
 
 def _added(number: Scalar) -> str:

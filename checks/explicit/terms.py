@@ -1,9 +1,7 @@
 """The summands of a bowl: functions of z that are 0 at z = 0 and never negative, with their constants."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import pairwise
+from dataclasses import dataclass
 
 from boundcheck.checks.arithmetic.points import (
     Point,
@@ -50,9 +48,10 @@ def slope_of_maximum(slopes: list[Point], heights: list[Scalar], at: Point, regi
 
 
 class Term(ABC):
-    """All but a ridge are even in each coordinate. The defaults are those of a convex term with kinks."""
+    """The defaults are those of a convex term with kinks."""
 
     definite = True  # it is positive wherever z is not 0
+    even = True  # in each coordinate, as it must be in a bowl with a core
 
     @abstractmethod
     def faults(self) -> dict[str, bool]:
@@ -90,6 +89,10 @@ class Term(ABC):
         """A beta of at most 1 with ⟨gradient, z⟩ ≥ beta · value."""
         return 1
 
+    def dominance(self) -> Scalar:
+        """A mu with ‖gradient‖² ≥ 2 mu · value."""
+        return 0
+
 
 @dataclass(frozen=True)
 class Weighted(Term):
@@ -113,7 +116,7 @@ class L1(Weighted):
         return least(*self.weights)
 
     def __str__(self) -> str:
-        return _sum(self.weights, "|{}|")
+        return written_sum(self.weights, "|{}|")
 
 
 class L2(Weighted):
@@ -134,7 +137,7 @@ class L2(Weighted):
         return least(*self.weights)
 
     def __str__(self) -> str:
-        return f"‖({_sum(self.weights, '{}', ', ')})‖" if self.weights[1:] else str(L1(self.weights))
+        return f"‖({written_sum(self.weights, '{}', ', ')})‖" if self.weights[1:] else str(L1(self.weights))
 
 
 class LInfinity(Weighted):
@@ -161,7 +164,9 @@ class LInfinity(Weighted):
         return 1 / norm([1 / w for w in self.weights])
 
     def __str__(self) -> str:
-        return f"max({_sum(self.weights, '|{}|', ', ')})" if self.weights[1:] else str(L1(self.weights))
+        return (
+            f"max({written_sum(self.weights, '|{}|', ', ')})" if self.weights[1:] else str(L1(self.weights))
+        )
 
 
 class Cubic(Weighted):
@@ -181,7 +186,7 @@ class Cubic(Weighted):
         return times(0, self.weights)
 
     def __str__(self) -> str:
-        return _sum(self.weights, "|{}|³/6")
+        return written_sum(self.weights, "|{}|³/6")
 
 
 @dataclass(frozen=True)
@@ -191,6 +196,7 @@ class Ridge(Term):
     slopes: list[Point]
     drops: list[Scalar]
     definite = False
+    even = False
 
     def faults(self) -> dict[str, bool]:
         return {
@@ -217,99 +223,7 @@ class Ridge(Term):
         return f"max(0, {', '.join(written)})"
 
 
-@dataclass(frozen=True)
-class Spline(Weighted):
-    """Σ weights[i] · ψ(|z[i]|), where ψ(0) = ψ′(0) = 0, and ψ″ is 1 until each (knot, curvature) changes it.
-
-    With no knot it is a quadratic; with one knot to curvature 0, Huber's function.
-    """
-
-    knots: list[list[Scalar]] = field(default_factory=list)
-
-    @cached_property
-    def segments(self) -> list[tuple[Scalar, Scalar, Scalar, Scalar]]:
-        """The start of each, with ψ, ψ′ and ψ″ there."""
-        found = [(0, 0, 0, 1)]
-        for knot, curvature in self.knots:
-            found.append((knot, *_along(found[-1], knot), curvature))
-        return found
-
-    def profile(self, t: Scalar) -> tuple[Scalar, Scalar]:
-        """ψ(t) and ψ′(t), for t ≥ 0."""
-        return _along(next((s for s in self.segments[:0:-1] if t >= s[0]), self.segments[0]), t)
-
-    def faults(self) -> dict[str, bool]:
-        starts = [segment[0] for segment in self.segments]
-        ends = [segment[2] for segment in self.segments[1:]] + [1]
-        _, _, last_slope, last_curvature = self.segments[-1]
-        return super().faults() | {
-            "the knots do not increase": any(a >= b for a, b in pairwise(starts)),
-            "the spline falls for ever": last_curvature < 0 or (last_curvature <= 0 and last_slope < 0),
-            "the spline comes back to zero": any(
-                value <= 0 or (slope < 0 < end and 2 * curvature * value <= slope * slope)
-                for (_, value, slope, curvature), end in zip(self.segments[1:], ends[1:], strict=True)
-            ),
-        }
-
-    def value(self, z: Point) -> Scalar:
-        return dot(self.weights, [self.profile(abs(t))[0] for t in z])
-
-    def gradient(self, z: Point, lean: Lean) -> Point:
-        if not self.knots:
-            return [w * t for w, t in zip(self.weights, z, strict=True)]
-        return [w * sign(t) * self.profile(abs(t))[1] for w, t in zip(self.weights, z, strict=True)]
-
-    def slope(self, region: Region, centre: Point) -> Scalar:
-        weight = norm(region.moving(self.weights))
-        try:
-            reach = region.reach(centre)
-        except UnknownError:
-            if sign(self.segments[-1][3]):
-                raise
-            return weight * most(*[abs(segment[2]) for segment in self.segments])
-        # ψ′ is linear between the knots, so it is largest at one of them or at the end of the reach.
-        stops = [reach, *[knot for knot, _ in self.knots if knot < reach]]
-        return least(self.smoothness() * reach, weight * most(*[abs(self.profile(t)[1]) for t in stops]))
-
-    def least_curvature(self) -> Scalar:
-        flattest = least(*[segment[3] for segment in self.segments])
-        return least(*times(flattest, self.weights))
-
-    def smoothness(self) -> Scalar:
-        return most(*self.weights) * most(*[abs(segment[3]) for segment in self.segments])
-
-    def hessian_slope(self) -> Scalar:
-        return super().hessian_slope() if self.knots else 0
-
-    def hessian_at_zero(self) -> Point:
-        return self.weights
-
-    def star_convexity(self) -> Scalar:
-        # t ψ′ − beta ψ rises on a convex segment and is concave on the others, so it is least at a knot.
-        return least(1, *[t * slope / value for t, value, slope, _ in self.segments[1:]])
-
-    def dominance(self) -> Scalar:
-        """A mu with ‖gradient‖² ≥ 2 mu · value."""
-        if self.star_convexity() <= 0:
-            return 0
-        # ψ′² − 2 ψ″ ψ is constant on a segment, so ψ′² / 2ψ is monotone there and tends to the last ψ″.
-        ratios = [slope * slope / (2 * value) for _, value, slope, _ in self.segments[1:]]
-        return least(*self.weights) * least(1, self.segments[-1][3], *ratios)
-
-    def __str__(self) -> str:
-        if not self.knots:
-            return _sum(self.weights, "{}²/2")
-        changes = ", ".join(f"{shown(curvature)} from {shown(knot)}" for knot, curvature in self.knots)
-        return f"{_sum(self.weights, 'ψ(|{}|)')} [ψ(0) = ψ′(0) = 0, and ψ″ is 1, then {changes}]"
-
-
-def _along(segment: tuple[Scalar, Scalar, Scalar, Scalar], t: Scalar) -> tuple[Scalar, Scalar]:
-    start, value, slope, curvature = segment
-    step = t - start
-    return value + step * (slope + curvature * step / 2), slope + curvature * step
-
-
-def _sum(weights: Point, form: str, between: str = " + ") -> str:
+def written_sum(weights: Point, form: str, between: str = " + ") -> str:
     names = ["z"] if len(weights) == 1 else [f"z{i + 1}" for i in range(len(weights))]
     factors = [f"{shown(w)}·" if sign(w - 1) else "" for w in weights]
     return between.join(factor + form.format(name) for factor, name in zip(factors, names, strict=True))

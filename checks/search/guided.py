@@ -35,6 +35,7 @@ def guided_search(
     effort: str = "default",
     earlier: Mapping[str, Findings],
     implementation: Callable[..., Any] | None = None,
+    proved: bool = False,
 ) -> Findings:
     """Also runs the implementation on the witness that an earlier search found."""
     if witness := next((findings.witness for findings in earlier.values() if findings.witness), None):

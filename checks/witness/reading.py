@@ -6,12 +6,13 @@ from typing import Any
 from boundcheck.checks.explicit.answers import Answer
 from boundcheck.checks.explicit.formulas import Bowl, Pieces
 from boundcheck.checks.explicit.regions import Ball, Box, HalfSpace
-from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge, Spline
+from boundcheck.checks.explicit.splines import PAIRS, SPLINES, VECTORS
+from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge
 from boundcheck.checks.witness.model import Model, RejectedError, entry, read_number
 
 FUNCTIONS = {"pieces": Pieces, "bowl": Bowl}
 SETS = {"box": Box, "ball": Ball, "half-space": HalfSpace}
-TERMS = {"l1": L1, "l2": L2, "max": LInfinity, "cubic": Cubic, "ridge": Ridge, "spline": Spline}
+TERMS = {"l1": L1, "l2": L2, "max": LInfinity, "cubic": Cubic, "ridge": Ridge, **SPLINES}
 
 _NUMBERS = ("mu", "offset", "radius", "level", "share")
 _ZERO_BY_DEFAULT = ("centre", "core", "tilt")
@@ -52,9 +53,9 @@ def _read_field(model: Model, kind: Any, name: str, written: object, where: str)
         raise RejectedError(f"`{name}` of {where} must be a list")
     if name == "terms":
         return [read_kind(model, TERMS, term, f"a term of {where}") for term in written]
-    if name == "slopes":
+    if name in ("slopes", *VECTORS):
         return list(map(model.read_vector, written))
-    if name in ("knots", "bends"):
+    if name in ("bends", *PAIRS):
         if not all(isinstance(pair, list) and len(pair) == 2 for pair in written):
             raise RejectedError(f"`{name}` of {where} must be a list of pairs")
         return [list(map(read_number, pair)) for pair in written]

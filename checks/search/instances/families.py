@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from boundcheck.checks.arithmetic.points import Point
-from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge, Spline, Term
+from boundcheck.checks.explicit.splines import Spline
+from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge, Term
 from boundcheck.checks.search.instances.recipes import AXIS, Draws, digits
 
 
