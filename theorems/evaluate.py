@@ -1,13 +1,16 @@
 """The one evaluator of the language. A subclass supplies the arithmetic and the oracles.
 
 Scalars and vectors need `+`, `-`, unary `-`, and `*` (scalar by scalar, vector by scalar).
+
+The searches spend most of their time here, so what is called for every node tests the node's type
+directly: a `match` on a class takes several times as long.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from boundcheck.theorems.oracles import ORACLES
 from boundcheck.theorems.spec import Spec
@@ -26,6 +29,7 @@ from boundcheck.theorems.syntax.tree import (
     standard_loops,
 )
 
+T = TypeVar("T")
 Env = Mapping[str, Any]  # loop variables and k; in a rule, also its points and constants
 
 
@@ -43,6 +47,21 @@ class UnsupportedError(Exception):
     """The engine does not know a word of the language. That says nothing about the claim."""
 
 
+def kept_on_node(derive: Callable[..., T]) -> Callable[..., T]:
+    """Caches a function of a node on that node, for all runs. `functools.cache` would hash the whole tree."""
+    name = derive.__name__
+
+    def kept(expr: Expr, *args: Hashable) -> T:
+        try:
+            found: T = getattr(expr, name)[args]
+        except (AttributeError, KeyError):
+            found = derive(expr, *args)
+            object.__setattr__(expr, name, {**getattr(expr, name, {}), args: found})
+        return found
+
+    return kept
+
+
 class Evaluator(ABC):
     """`term` arguments name an oracle's question, such as "grad(f, x[3])".
 
@@ -54,62 +73,50 @@ class Evaluator(ABC):
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
-        self._templates: dict[tuple[int, tuple[str, ...]], tuple[Expr, str, list[Expr]]] = {}
-        self._nearest: dict[int, tuple[Expr, Expr]] = {}  # the projection behind each `dist`
 
     def value(self, expr: Expr, env: Env) -> Any:
         """A scalar or a vector."""
-        match expr:
-            case Binary(op, left, right):
-                if op == "^":
-                    return self._power(left, right, env)
-                a, b = self.value(left, env), self.value(right, env)
-                if op == "*":
-                    return self.multiply(a, b)
-                return a + b if op == "+" else a - b if op == "-" else self.divide(a, b)
-            case Name(name):
-                if name in env or name == "N":
-                    found = self.index(expr, env)
-                    return self.number(found) if type(found) is int else found
-                return self.named(name)
-            case Element(name, index):
-                return self.element(name, self.index(index, env))
-            case Num(number):
-                return self.number(number)
-            case Call():
-                return self._call(expr, env)
-            case Neg(operand):
-                return -self.value(operand, env)
-            case Fold():
-                return self.fold(expr, env)
-        return self.choice(expr, env)
+        if type(expr) is Element:
+            return self.element(expr.name, self.index(expr.index, env))
+        if type(expr) is Name:
+            if expr.id in env or expr.id == "N":
+                found = self.index(expr, env)
+                return self.number(found) if type(found) is int else found
+            return self.named(expr.id)
+        if type(expr) is Num:
+            return self.number(expr.value)
+        if isinstance(expr, Binary):
+            if (op := expr.op) == "^":
+                return self._power(expr.left, expr.right, env)
+            a, b = self.value(expr.left, env), self.value(expr.right, env)
+            if op == "*":
+                return self.multiply(a, b)
+            return self.divide(a, b) if op == "/" else self.settled(a + b if op == "+" else a - b, a)
+        if isinstance(expr, Call):
+            return self.ask(expr, env) if expr.name in ORACLES else self.call(expr, env)
+        if type(expr) is Neg:
+            return -self.value(expr.operand, env)
+        return self.fold(expr, env) if type(expr) is Fold else self.choice(expr, env)
 
     def _power(self, base: Expr, exponent: Expr, env: Env) -> Any:
-        if (
-            isinstance(exponent, Num)
-            and exponent.value % 2 == 0
-            and (inner := self.measured(base, env)) is not None
-        ):
-            square = self.dot(inner, inner)  # no root is taken, so squared norms stay polynomial
-            return square if exponent.value == 2 else self.power(square, self.number(exponent.value / 2))
+        if type(exponent) is Num:
+            top, bottom = exponent.value.as_integer_ratio()
+            if bottom == 1 and top % 2 == 0 and (inner := self.measured(base, env)) is not None:
+                square = self.dot(inner, inner)  # no root is taken, so squared norms stay polynomial
+                return square if top == 2 else self.power(square, self.number(exponent.value / 2))
         return self.power(self.value(base, env), self.value(exponent, env))
 
     def measured(self, expr: Expr, env: Env) -> Any:
         """The vector whose length `expr` is, if it is a norm or a distance; else None."""
-        match expr:
-            case Call("norm", (vector,)):
-                return self.value(vector, env)
-            case Call("dist", (point, target)):
-                if id(expr) not in self._nearest:
-                    self._nearest[id(expr)] = (expr, Call("proj", (target, point)))
-                return self.value(point, env) - self.value(self._nearest[id(expr)][1], env)
-        return None
+        if type(expr) is not Call or expr.name not in ("norm", "dist"):
+            return None
+        vector = self.value(expr.args[0], env)
+        return vector if expr.name == "norm" else vector - self.value(_nearest(expr), env)
 
-    def _call(self, expr: Call, env: Env) -> Any:
+    def call(self, expr: Call, env: Env) -> Any:
+        """Of a built-in that is not an oracle."""
         args = expr.args
         match expr.name:
-            case name if name in ORACLES:
-                return self.ask(expr, env)
             case "norm" | "dist":
                 return self.norm(self.measured(expr, env))
             case "dot":
@@ -131,19 +138,19 @@ class Evaluator(ABC):
 
     def term(self, expr: Expr, env: Env) -> str:
         """`expr` written with the values of its indices."""
-        match expr:
-            case Element(name, index):
-                return f"{name}[{str(self.index(index, env)).replace(' ', '')}]"
-            case Call("grad", (function, point)):
-                return f"grad({self.term(function, env)}, {self.term(point, env)})"
-        key = (id(expr), tuple(env))
-        if key not in self._templates:
-            self._templates[key] = (expr, *_template(expr, env))  # holding expr keeps its id in use
-        _, template, indices = self._templates[key]
+        if type(expr) is Element:
+            return f"{expr.name}[{str(self.index(expr.index, env)).replace(' ', '')}]"
+        if type(expr) is Call and expr.name == "grad" and len(expr.args) == 2:
+            return f"grad({self.term(expr.args[0], env)}, {self.term(expr.args[1], env)})"
+        template, indices = _template(expr, *env)
         values = [str(self.index(index, env)) for index in indices]
         if all(map(str.isdigit, values)):
             return template.format(*values)
         return text(at_indices(expr, env, lambda index: Name(str(self.index(index, env)))))
+
+    def settled(self, total: Any, first: Any) -> Any:
+        """A sum or a difference, given its first term. An arithmetic that rounds may clear it of noise."""
+        return total
 
     def multiply(self, a: Any, b: Any) -> Any:
         return a * b
@@ -205,7 +212,14 @@ class Evaluator(ABC):
         """Member `index` of an orthonormal sequence; the space is as large as it needs to be."""
 
 
-def _template(expr: Expr, env: Env) -> tuple[str, list[Expr]]:
+@kept_on_node
+def _nearest(distance: Call) -> Call:
+    point, target = distance.args
+    return Call("proj", (target, point))
+
+
+@kept_on_node
+def _template(expr: Expr, *bound: str) -> tuple[str, list[Expr]]:
     """`expr` as a format string with a field for each index: printing it at every step is slow."""
     indices: list[Expr] = []
 
@@ -213,7 +227,7 @@ def _template(expr: Expr, env: Env) -> tuple[str, list[Expr]]:
         indices.append(index)
         return Name(f"á{len(indices) - 1}à")  # prints as one name, and no spec can have it
 
-    written = text(at_indices(expr, env, field))
+    written = text(at_indices(expr, dict.fromkeys(bound), field))
     return written.replace("á", "{").replace("à", "}"), indices
 
 

@@ -3,10 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError
+from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError, kept_on_node
 from boundcheck.theorems.oracles import GRADIENT, ORACLES, VALUE, assumes_an_answer
 from boundcheck.theorems.oracles.records import Implicit
 from boundcheck.theorems.spec import Spec
@@ -23,6 +22,7 @@ from boundcheck.theorems.syntax.tree import (
     Logic,
     Member,
     Name,
+    Num,
     free_names,
     is_index,
     name_of,
@@ -36,8 +36,7 @@ def label(function: Function) -> str:
     return function[0] if function[1] is None else f"{function[0]}[{function[1]}]"
 
 
-@dataclass(frozen=True)
-class Question:
+class Question(NamedTuple):
     """A call of an implicit oracle, with the values of the arguments after the first."""
 
     oracle: Implicit
@@ -67,7 +66,6 @@ class Run(Evaluator):
         self.known: dict[str | tuple[str, int], Any] = {}
         self._reached: dict[str, int] = {}
         self._partial: dict[Any, list[Any]] = {}
-        self._outer: dict[int, tuple[Fold, frozenset[str]]] = {}
 
     @abstractmethod
     def free(self, name: str, index: int | None) -> Any:
@@ -100,27 +98,28 @@ class Run(Evaluator):
         self.unsupported("span")
 
     def ask(self, expr: Call, env: Env) -> Any:
-        oracle, (head, *args) = ORACLES[expr.name], expr.args
-        subject = self.function(head, env)
-        if isinstance(oracle, Implicit):
-            values = tuple(self.value(arg, env) for arg in args)
-            return self.answer(Question(oracle, subject, values, self.term(expr, env)))
-        if oracle is not VALUE and oracle is not GRADIENT:
+        oracle, args = ORACLES[expr.name], expr.args
+        subject = self.function(args[0], env)
+        if oracle is VALUE or oracle is GRADIENT:
+            point, at = self.value(args[1], env), self.term(args[1], env)
+            if oracle is VALUE:
+                return self.apply(subject, point, at)
+            if len(args) == 2:
+                return self.grad(subject, point, at, f"grad({label(subject)}, {at})")
+            term, delta = self.term(expr, env), self.value(args[2], env)
+            return self.inexact_grad(subject, point, at, term, delta, len(args) == 4)
+        if not isinstance(oracle, Implicit):
             self.unsupported(oracle.name)
-        point, at = self.value(args[0], env), self.term(args[0], env)
-        if oracle is VALUE:
-            return self.apply(subject, point, at)
-        if len(args) == 1:
-            return self.grad(subject, point, at, self.term(expr, env))
-        return self.inexact_grad(
-            subject, point, at, self.term(expr, env), self.value(args[1], env), len(args) == 3
-        )
+        values = tuple([self.value(arg, env) for arg in args[1:]])
+        return self.answer(Question(oracle, subject, values, self.term(expr, env)))
 
     def function(self, expr: Expr, env: Env) -> Function:
-        return name_of(expr), self.index(expr.index, env) if isinstance(expr, Element) else None
+        return (expr.name, self.index(expr.index, env)) if type(expr) is Element else (name_of(expr), None)
 
     def index(self, expr: Expr, env: Env) -> Any:
-        return whole(expr, self.horizon, env)
+        if type(expr) is Name:
+            return self.horizon if expr.id == "N" else env[expr.id]
+        return expr.value.numerator if type(expr) is Num else whole(expr, self.horizon, env)
 
     def named(self, name: str) -> Any:
         if name not in self.known:
@@ -135,22 +134,23 @@ class Run(Evaluator):
         return self.known[name]
 
     def element(self, name: str, index: int) -> Any:
-        if (name, index) not in self.known:
-            sequence = self.spec.sequences.get(name)
-            if index < 0 or (index > self.horizon and not (sequence and sequence.static)):
-                raise OutsideError(f"{name}[{index}] is outside the run")
-            if sequence and index in sequence.initial:
-                found = self.value(sequence.initial[index], {})
-            elif sequence and sequence.rule and index >= sequence.first:
-                if sequence.recursive:  # in order, to keep the recursion shallow
-                    for earlier in range(self._reached.get(name, sequence.first), index):
-                        self._reached[name] = earlier
-                        self.element(name, earlier)
-                found = self._by_rule(name, index)
-            else:
-                found = self.free(name, index)
-            self.known[name, index] = found
-        return self.known[name, index]
+        if (found := self.known.get((name, index))) is not None:
+            return found
+        sequence = self.spec.sequences.get(name)
+        if index < 0 or (index > self.horizon and not (sequence and sequence.static)):
+            raise OutsideError(f"{name}[{index}] is outside the run")
+        if sequence and index in sequence.initial:
+            found = self.value(sequence.initial[index], {})
+        elif sequence and sequence.rule and index >= sequence.first:
+            if sequence.recursive:  # in order, to keep the recursion shallow
+                for earlier in range(self._reached.get(name, sequence.first), index):
+                    self._reached[name] = earlier
+                    self.element(name, earlier)
+            found = self._by_rule(name, index)
+        else:
+            found = self.free(name, index)
+        self.known[name, index] = found
+        return found
 
     def _by_rule(self, name: str, index: int) -> Any:
         """A failure at k = 0 names its line: a slip such as `1 / k` spoils every run."""
@@ -175,15 +175,15 @@ class Run(Evaluator):
         that it is assumed to get.
         """
         self.iterates()
-        assuming = [line.left for line in self.spec.method if assumes_an_answer(line.right)]
-        asking = frozenset().union(*map(free_names, assuming))
+        asking = {name_of(line.left) for line in self.spec.method if _assumes_an_answer(line.right)}
         for name in filter(asking.__contains__, self.spec.constants):
             self.named(name)
         for name, sequence in self.spec.sequences.items():
             if name in asking or (sequence.recursive and sequence.rule):
                 for n in range(self.horizon + 1 if sequence.rule else min(sequence.first, self.horizon + 1)):
-                    with suppress(OutsideError):  # a `name[k]` line need not exist at every k
-                        self.element(name, n)
+                    if (name, n) not in self.known:
+                        with suppress(OutsideError):  # a `name[k]` line need not exist at every k
+                            self.element(name, n)
 
     def members(self, expr: Fold, env: Env) -> Iterator[Env]:
         for value in range(self.index(expr.start, env), self.index(expr.stop, env)):
@@ -192,7 +192,7 @@ class Run(Evaluator):
     def fold(self, expr: Fold, env: Env) -> Any:
         if expr.op in ("sum", "prod"):
             return self._accumulate(expr, env)
-        values = [self.value(expr.body, inner) for inner in self.members(expr, env)]
+        values = self._values_in(expr, env)
         if expr.op == "span":
             return self.span(values, self.term(expr, env))
         if not values:
@@ -205,15 +205,24 @@ class Run(Evaluator):
                 best = position
         return self.index(expr.start, env) + best
 
-    def _accumulate(self, expr: Fold, env: Env) -> Any:
-        """Partial results are kept, so a step that sums over the past costs one term."""
-        if id(expr) not in self._outer:
-            self._outer[id(expr)] = (expr, free_names(expr.body) - {expr.var})
+    def _progress(self, expr: Fold, env: Env) -> tuple[list[Any], int, int]:
+        """What is kept of a loop, so that a step that loops over the past costs one term; and its range."""
         start, stop = self.index(expr.start, env), self.index(expr.stop, env)
-        key = (id(expr), start, *(env[name] for name in self._outer[id(expr)][1] if name in env))
-        if key not in self._partial:
-            self._partial[key] = [self.zero() if expr.kind == VECTOR else self.number(int(expr.op == "prod"))]
-        partial = self._partial[key]
+        token, outer = _identity(expr)
+        return self._partial.setdefault((token, start, *map(env.get, outer)), []), start, stop
+
+    def _values_in(self, expr: Fold, env: Env) -> list[Any]:
+        values, start, stop = self._progress(expr, env)
+        while (count := len(values)) < stop - start:
+            term = self.value(expr.body, {**env, expr.var: start + count})
+            if len(values) == count:  # evaluating the term may have extended this very list
+                values.append(term)
+        return values[: max(stop - start, 0)]
+
+    def _accumulate(self, expr: Fold, env: Env) -> Any:
+        partial, start, stop = self._progress(expr, env)
+        if not partial:
+            partial.append(self.zero() if expr.kind == VECTOR else self.number(int(expr.op == "prod")))
         while (count := len(partial)) <= stop - start:
             term = self.value(expr.body, {**env, expr.var: start + count - 1})
             total = partial[count - 1] + term if expr.op == "sum" else self.multiply(partial[count - 1], term)
@@ -227,12 +236,12 @@ class Run(Evaluator):
 
     def holds(self, statement: Expr, env: Env) -> bool:
         """`and`, `or` and `implies` stop at the first part that settles them, as in Python."""
+        if type(statement) is Compare:
+            op, left, right = statement.op, statement.left, statement.right
+            if _compares_indices(statement, *[name for name in env if type(env[name]) is int]):
+                return bool(ORDER[op](self.index(left, env), self.index(right, env)))
+            return self.compare(op, self.value(left, env), self.value(right, env), statement.vector)
         match statement:
-            case Compare(op, left, right, vector):
-                indices = {name: value for name, value in env.items() if type(value) is int}
-                if is_index(left, indices) and is_index(right, indices):
-                    return bool(ORDER[op](self.index(left, env), self.index(right, env)))
-                return self.compare(op, self.value(left, env), self.value(right, env), vector)
             case Member(point, target):
                 if target != "X_star" and target not in self.spec.sets:
                     return True
@@ -263,3 +272,17 @@ class Run(Evaluator):
                     yield from self.parts(body, inner)
             case _:
                 yield statement, env
+
+
+_assumes_an_answer = kept_on_node(assumes_an_answer)
+
+
+@kept_on_node
+def _identity(loop: Fold) -> tuple[object, frozenset[str]]:
+    """A token that, unlike an `id`, can never pass to another loop; and the outer names that it reads."""
+    return object(), free_names(loop.body) - {loop.var}
+
+
+@kept_on_node
+def _compares_indices(statement: Compare, *indices: str) -> bool:
+    return is_index(statement.left, frozenset(indices)) and is_index(statement.right, frozenset(indices))

@@ -47,7 +47,8 @@ class Floats(Run):
         return bool(ORDER[op](left, right))
 
     def number(self, value: Fraction | int) -> float:
-        return value.numerator / value.denominator
+        top, bottom = value.as_integer_ratio()
+        return top / bottom
 
     def divide(self, a: Any, b: float) -> Any:
         if b == 0:

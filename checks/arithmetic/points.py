@@ -5,7 +5,8 @@ A point is any sequence of scalars. Whole numbers mix with either kind; a float 
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from operator import mul, sub
+from typing import Any, NoReturn
 
 from boundcheck.checks.arithmetic.exact import Real, UndecidedError, extremum, real
 
@@ -22,7 +23,7 @@ def root(value: Scalar) -> Scalar:
 
 
 def sign(value: Scalar) -> int:
-    return value.sign() if isinstance(value, Real) else (value > 0) - (value < 0)
+    return value.sign() if type(value) is Real else (value > 0) - (value < 0)
 
 
 def least(*values: Scalar) -> Scalar:
@@ -40,24 +41,33 @@ def most(*values: Scalar) -> Scalar:
 
 
 def clip(value: Scalar, low: Scalar, high: Scalar) -> Scalar:
-    return least(most(value, low), high)
+    try:
+        raised = low if low > value else value
+        return high if high < raised else raised
+    except UndecidedError:
+        return least(most(value, low), high)
+
+
+def _mismatch(a: Point, b: Point) -> NoReturn:
+    """Comparing the lengths first is much faster than a strict `zip`."""
+    raise ValueError(f"points of {len(a)} and {len(b)} coordinates")
 
 
 def dot(a: Point, b: Point) -> Scalar:
-    return sum([s * t for s, t in zip(a, b, strict=True)])
+    return sum(map(mul, a, b)) if len(a) == len(b) else _mismatch(a, b)
 
 
 def norm(a: Point) -> Scalar:
-    sizes = [abs(s) for s in a if not (s.is_exactly(0) if isinstance(s, Real) else s == 0)]
-    return sizes[0] if len(sizes) == 1 else root(dot(sizes, sizes))
+    sizes = [abs(s) for s in a if not (s.is_exactly(0) if type(s) is Real else s == 0)]
+    return sizes[0] if len(sizes) == 1 else root(sum(map(mul, sizes, sizes)))
 
 
 def plus(a: Point, b: Point, factor: Scalar = 1) -> Point:
-    return [s + factor * t for s, t in zip(a, b, strict=True)]
+    return [s + factor * b[i] for i, s in enumerate(a)] if len(a) == len(b) else _mismatch(a, b)
 
 
 def minus(a: Point, b: Point) -> Point:
-    return [s - t for s, t in zip(a, b, strict=True)]
+    return [*map(sub, a, b)] if len(a) == len(b) else _mismatch(a, b)
 
 
 def times(factor: Scalar, a: Point) -> Point:

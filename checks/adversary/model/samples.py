@@ -1,7 +1,7 @@
 """The oracles of the worst-case program: each new answer is a new unknown."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from boundcheck.checks.adversary.model.algebra import Algebra
@@ -212,7 +212,7 @@ class Oracles(Algebra):
             return self._nearest_minimiser()
         slots = zip(oracle.slots[1:], question.args, strict=True)
         args = tuple(self.linear(arg) if slot.kind == VECTOR else self.freeze(arg) for slot, arg in slots)
-        question = replace(question, args=args)
+        question = question._replace(args=args)
         question.check_defined()
         if not oracle.exact or (oracle.requires and oracle.requires not in self._interpolable(name).traits):
             raise NotApplicableError(f"`{oracle.name}` has no exact conditions here")

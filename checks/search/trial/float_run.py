@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,9 +20,12 @@ from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.theorems.evaluate import Env, OutsideError, UndefinedError
 from boundcheck.theorems.oracles import PROJECTION
 from boundcheck.theorems.run import Function, Question
-from boundcheck.theorems.syntax.tree import Binary, Call, Element, Expr, Name, Num, integer, is_index
+from boundcheck.theorems.syntax.tree import Call, Element, Expr, Name, Num, integer
 
 _CANCELLED = 1e-13  # a sum this much smaller than its terms would be 0 in exact arithmetic, or is noise
+_SHORT = 20  # up to this many coordinates, a loop is faster than NumPy
+_PLAIN = Answer()
+_READ = (Name, Element, Call, Num)  # the nodes that shaking disturbs
 
 
 class DimensionError(UndefinedError):
@@ -61,7 +65,7 @@ class Trial(Adjustable):
         self.projected = False  # a projection on Q moved its point
         self._values: dict[tuple[Function, bytes], float] = {}
         self._constants: dict[tuple[Any, ...], float] = {}
-        self._shake: tuple[random.Random, float] | None = None
+        self._shaking = False
 
     def restart(self) -> None:
         super().restart()
@@ -77,27 +81,33 @@ class Trial(Adjustable):
         """
         kept = self.known, self._partial, self._reached, self.replies, self.chosen
         self.known, self._reached, self.replies = dict(self.known), dict(self._reached), dict(self.replies)
-        self.chosen, self._partial, self._shake = dict(self.chosen), {}, (random.Random(seed), amount)
+        self.chosen, self._partial, self._shaking = dict(self.chosen), {}, True
+        # Standing in for `value` only meanwhile, so that a plain run pays nothing for it.
+        self.value = partial(self._disturbed, random.Random(seed), amount)  # type: ignore[method-assign]
         try:
             yield
         finally:
             self.known, self._partial, self._reached, self.replies, self.chosen = kept
-            self._shake = None
+            self._shaking = False
+            del self.value
 
-    def value(self, expr: Expr, env: Env) -> Any:
-        if type(expr) is Binary and expr.op in "+-":
-            a, b = self.value(expr.left, env), self.value(expr.right, env)
-            total = a + b if expr.op == "+" else a - b
-            if isinstance(total, float):
-                return 0.0 if abs(total) < _CANCELLED * abs(a) else total
-            return total * (abs(total) >= _CANCELLED * abs(a))
-        if type(expr) is Call and expr.name == "constant":
-            return self._constant(expr, env)
-        found = super().value(expr, env)
-        return found if self._shake is None else self._disturbed(expr, env, found, *self._shake)
+    def settled(self, total: Any, first: Any) -> Any:
+        if isinstance(total, float):
+            return 0.0 if abs(total) < _CANCELLED * abs(first) else total
+        if len(total) <= _SHORT:
+            for coordinate, term in zip(total.tolist(), first.tolist()):  # noqa: B905
+                if coordinate and abs(coordinate) < _CANCELLED * abs(term):
+                    break
+            else:
+                return total
+        return total * (abs(total) >= _CANCELLED * abs(first))
 
-    def _disturbed(self, expr: Expr, env: Env, found: Any, rng: random.Random, amount: float) -> Any:
-        if is_index(expr, env) or not isinstance(expr, Name | Element | Call | Num):
+    def call(self, expr: Call, env: Env) -> Any:
+        return self._constant(expr, env) if expr.name == "constant" else super().call(expr, env)
+
+    def _disturbed(self, rng: random.Random, amount: float, expr: Expr, env: Env) -> Any:
+        found = type(self).value(self, expr, env)
+        if not isinstance(expr, _READ) or (type(expr) is Call and expr.name == "constant"):
             return found
         if isinstance(found, float):
             whole = found.is_integer() and not isinstance(expr, Call)  # it may be an exponent
@@ -117,12 +127,6 @@ class Trial(Adjustable):
             setting = Setting(f, self.instance.feasible, self.spec.objective == (which[0],))
             self._constants[key] = float(constant(name.id, setting, lambda _: arguments[0]))
         return self._constants[key]
-
-    def term(self, expr: Expr, env: Env) -> str:
-        key = (id(expr), self.horizon, *env.items())
-        if key not in self.plan.terms:
-            self.plan.terms[key] = (expr, super().term(expr, env))  # holding `expr` keeps its id its own
-        return self.plan.terms[key][1]
 
     def free(self, name: str, index: int | None) -> Any:
         if name in self.plan.fitter.owned:
@@ -161,12 +165,12 @@ class Trial(Adjustable):
     def _recalled(self, term: str, point: Any) -> bool:
         """Fitting a parameter can move the point of a question; shaking must not change its answer."""
         reply = self.replies.get(term)
-        return reply is not None and (self._shake is not None or reply.point.tobytes() == point.tobytes())
+        return reply is not None and (self._shaking or reply.point.tobytes() == point.tobytes())
 
     def grad(self, function: Function, point: Any, at: str, term: str) -> Any:
         if not self._recalled(term, point):
             f, x, answer = self.explicit(function), point.tolist(), None
-            g, free = subgradient(f, x, Answer())
+            g, free = subgradient(f, x, _PLAIN)
             if free:
                 answer = Answer(self.instance.lean_at(term, function[0], x))
                 g = subgradient(f, x, answer)[0]
@@ -176,9 +180,9 @@ class Trial(Adjustable):
     def inexact_grad(
         self, function: Function, point: Any, at: str, term: str, delta: float, on_set: bool
     ) -> Any:
-        if self._shake is None or term not in self.replies:
+        if not self._shaking or term not in self.replies:
             f, x, answer = self.explicit(function), point.tolist(), self.instance.inexact(term, on_set)
-            if subgradient(f, x, Answer())[1]:
+            if subgradient(f, x, _PLAIN)[1]:
                 answer = replace(answer, lean=self.instance.lean(term))
             g, used = inexact_subgradient(f, x, answer, delta, self.instance.feasible if on_set else Region())
             self.replies[term] = Reply(
@@ -196,7 +200,7 @@ class Trial(Adjustable):
         # As with a subgradient, shaking must not change the answer: it may jump with its question.
         known = self.chosen.get(question.term)
         if known is None or (
-            self._shake is None and not all(map(np.array_equal, known.question.args, question.args))
+            not self._shaking and not all(map(np.array_equal, known.question.args, question.args))
         ):
             self.chosen[question.term] = self._choose(question)
         return self.chosen[question.term].point
@@ -214,7 +218,7 @@ class Trial(Adjustable):
         else:
             subject = self.instance.feasible if name == "Q" else self.region(name)
         args = [arg.tolist() if isinstance(arg, np.ndarray) else arg for arg in question.args]
-        point, free = closed_form(oracle, subject, args, answer or Answer())
+        point, free = closed_form(oracle, subject, args, answer or _PLAIN)
         return np.array(point, float), free
 
     def contains(self, target: str, point: Any, at: str) -> bool:
