@@ -57,7 +57,7 @@ class Failure:
 
 
 def is_hidden(hidden: frozenset[int], one: Atom | Prop) -> bool:
-    return isinstance(one, Atom) and not one.value.numerator.symbols.isdisjoint(hidden)
+    return isinstance(one, Atom) and not one.value.num.symbols.isdisjoint(hidden)
 
 
 def is_elementary(knowledge: Knowledge, fact: Fact) -> bool:

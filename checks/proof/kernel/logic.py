@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from fractions import Fraction
 
-from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar, Scope, spelled
+from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar, Scope
 
 Label = Callable[[bool], str]  # writes an atom, or its negation, as the spec would
 
@@ -49,13 +48,7 @@ TRUE, FALSE = And(()), Or(())
 
 
 def atom(value: Scalar, label: Label | None = None, scale: Scalar | None = None) -> Atom:
-    lead = abs(value.terms[0][1]) if value.terms else Fraction(1)
-    return Atom(
-        value.written if lead == 1 else spelled([(monomial, c / lead) for monomial, c in value.terms]),
-        value,
-        label,
-        scale,
-    )
+    return Atom(value.num.direction, value, label, scale)
 
 
 def _joined(kind: type[And] | type[Or], parts: Iterable[Formula]) -> Formula:

@@ -8,29 +8,28 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress
-from math import lcm, log2
+from math import lcm
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+from boundcheck.checks.proof.kernel.numerators import (
+    CAPACITY,
+    GENERATORS,
+    HIGHEST_POWER,
+    Monomial,
+    Polynomial,
+    Terms,
+    constant,
+    polynomial,
+    summed,
+)
+from boundcheck.checks.proof.kernel.numerators import TooLargeError as TooLargeError
 
-CAPACITY = 512
 _MOST_TERMS = 20_000
-_MOST_DIGITS, _HIGHEST_POWER = 2_000, 10_000
-_MOST_BITS = int(_MOST_DIGITS * log2(10))
-_RING = fmpq_mpoly_ctx.get(("v", CAPACITY), "lex")
-_GENERATORS = _RING.gens()
 
-Monomial = tuple[tuple[int, int], ...]  # (symbol, exponent), in order
-Terms = list[tuple[Monomial, Fraction]]
 Scope = frozenset[int]  # the loop positions that something depends on
 Conditions = frozenset[Any]  # of formulas
 NOTHING: frozenset[Any] = frozenset()
 ANY, NONNEGATIVE, POSITIVE = 0, 1, 2  # signs; the negative of one is its opposite
-
-
-class TooLargeError(Exception):
-    """An obligation has more quantities or terms than the checker takes on."""
 
 
 @dataclass(frozen=True)
@@ -52,27 +51,20 @@ class Table:
         self.factors: list[Scalar] = []  # irreducible denominators
         self.aliases: dict[Hashable, str] = {}  # short names of vectors, for display
         self.indices: dict[str, str] = {}  # what an index that attains an extremum stands for, likewise
-        self._factored: dict[str, tuple[Fraction, dict[int, int]]] = {}
         self._factor_ids: dict[str, int] = {}
         self._numbers: dict[Fraction | int, Scalar] = {}
         self._monomials: dict[Monomial, Scalar] = {}
-        self._terms: dict[int, tuple[Any, Terms]] = {}
-
-    def terms(self, num: Any) -> Terms:
-        if id(num) not in self._terms:
-            self._terms[id(num)] = num, _terms_of(num, len(self.symbols))  # holding num keeps its id in use
-        return self._terms[id(num)][1]
 
     def number(self, value: Fraction | int) -> "Scalar":
         if value not in self._numbers:
-            self._numbers[value] = Scalar(self, _RING.constant(fmpq(value.numerator, value.denominator)))
+            self._numbers[value] = Scalar(self, constant(value))
         return self._numbers[value]
 
     def symbol(self, symbol: Symbol) -> "Scalar":
         if len(self.symbols) == CAPACITY:
             raise TooLargeError(f"it involves more than {CAPACITY} quantities")
         self.symbols.append(symbol)
-        return Scalar(self, _GENERATORS[len(self.symbols) - 1])
+        return Scalar(self, GENERATORS[len(self.symbols) - 1])
 
     def atom(self, name: str, scope: Scope) -> "Vec":
         self.atoms.append(Symbol(name, scope))
@@ -89,13 +81,7 @@ class Table:
         return Vec(self, {atom: self.number(1)})
 
     def polynomial(self, terms: Iterable[tuple[Monomial, Fraction]]) -> "Scalar":
-        total = _RING.constant(0)
-        for monomial, coefficient in terms:
-            term = fmpq(coefficient.numerator, coefficient.denominator)
-            for symbol, exponent in monomial:
-                term = term * (_GENERATORS[symbol] if exponent == 1 else _GENERATORS[symbol] ** exponent)
-            total += term
-        return Scalar(self, total)
+        return Scalar(self, polynomial(terms))
 
     def monomial(self, monomial: Monomial) -> "Scalar":
         if monomial not in self._monomials:
@@ -103,47 +89,43 @@ class Table:
         return self._monomials[monomial]
 
     def over(self, den: Mapping[int, int]) -> "Scalar":
-        return Scalar(self, _RING.constant(1), den)
+        return Scalar(self, constant(1), den)
 
     def factor(self, value: "Scalar") -> tuple[Fraction, dict[int, int]]:
         """The numerator as a number times powers of `factors`."""
-        if value.written not in self._factored:
-            used = sorted(value.numerator.symbols)
-            if not used:
-                return value.terms[0][1], {}
-            content, parts = _narrowed(value.num, used).factor()  # which is slow among many variables
-            powers = {}
-            for part, power in parts:
-                factor = self.polynomial(_read(part, used))
-                if factor.written not in self._factor_ids:
-                    self._factor_ids[factor.written] = len(self.factors)
-                    self.factors.append(factor)
-                powers[self._factor_ids[factor.written]] = int(power)
-            self._factored[value.written] = _fraction(content), powers
-        return self._factored[value.written]
+        content, parts = value.num.factors
+        for part, _ in parts:
+            if part.written not in self._factor_ids:
+                self._factor_ids[part.written] = len(self.factors)
+                self.factors.append(Scalar(self, part))
+        return content, {self._factor_ids[part.written]: power for part, power in parts}
 
 
 class Scalar:
     def __init__(
-        self, table: Table, num: Any, den: Mapping[int, int] | None = None, conditions: Conditions = NOTHING
+        self,
+        table: Table,
+        num: Polynomial,
+        den: Mapping[int, int] | None = None,
+        conditions: Conditions = NOTHING,
     ) -> None:
-        if len(num) > _MOST_TERMS:
+        if num.length > _MOST_TERMS:
             raise TooLargeError(f"a polynomial has more than {_MOST_TERMS} terms")
         self.table, self.num, self.den, self.conditions = table, num, den or {}, conditions
 
     def _like(self, other: "Scalar | Fraction | int") -> "Scalar":
         return other if isinstance(other, Scalar) else self.table.number(other)
 
-    def _cancelled(self, num: Any, den: dict[int, int], conditions: Conditions) -> "Scalar":
+    def _cancelled(self, num: Polynomial, den: dict[int, int], conditions: Conditions) -> "Scalar":
         for factor in list(den):
             while den[factor]:
                 quotient, remainder = divmod(num, self.table.factors[factor].num)
-                if not remainder.is_zero():
+                if remainder.length:
                     break
                 num, den[factor] = quotient, den[factor] - 1
         return Scalar(self.table, num, {factor: power for factor, power in den.items() if power}, conditions)
 
-    def _over(self, den: Mapping[int, int]) -> Any:
+    def _over(self, den: Mapping[int, int]) -> Polynomial:
         num = self.num
         for factor, power in den.items():
             if missing := power - self.den.get(factor, 0):
@@ -160,7 +142,7 @@ class Scalar:
         return self._cancelled(self._over(den) + other._over(den), den, self.conditions | other.conditions)
 
     def __neg__(self) -> "Scalar":
-        return Scalar(self.table, -self.num, self.den, self.conditions)
+        return Scalar(self.table, self.num.negated, self.den, self.conditions)
 
     def __sub__(self, other: "Scalar | Fraction | int") -> "Scalar":
         return self + -other
@@ -170,16 +152,16 @@ class Scalar:
             return NotImplemented
         other = self._like(other)
         for one, rest in ((self, other), (other, self)):
-            if not one.den and one.num.is_one():
+            if not one.den and one.num.is_one:
                 return rest.provided(one.conditions)
-        if len(self.num) * len(other.num) > 50 * _MOST_TERMS:
+        if self.num.length * other.num.length > 50 * _MOST_TERMS:
             raise TooLargeError(f"a polynomial has more than {_MOST_TERMS} terms")
         den = {f: self.den.get(f, 0) + other.den.get(f, 0) for f in {**self.den, **other.den}}
         return self._cancelled(self.num * other.num, den, self.conditions | other.conditions)
 
     def __pow__(self, exponent: int) -> "Scalar":
-        if exponent > _HIGHEST_POWER:
-            raise TooLargeError(f"an exponent is above {_HIGHEST_POWER}")
+        if exponent > HIGHEST_POWER:
+            raise TooLargeError(f"an exponent is above {HIGHEST_POWER}")
         result = self.table.number(1).provided(self.conditions)
         for _ in range(exponent):
             result *= self
@@ -201,26 +183,21 @@ class Scalar:
 
     @property
     def is_zero(self) -> bool:
-        return bool(self.num.is_zero())
-
-    @cached_property
-    def written(self) -> str:
-        """The numerator as text: equal polynomials, and only they, have the same."""
-        return spelled(self.terms)
+        return not self.num.length
 
     @cached_property
     def key(self) -> Hashable:
-        return self.written, tuple(sorted(self.den.items()))
+        return self.num.written, tuple(sorted(self.den.items()))
 
-    @cached_property
+    @property
     def terms(self) -> Terms:
         """Of the numerator."""
-        return self.table.terms(self.num)
+        return self.num.terms
 
-    @cached_property
+    @property
     def symbols(self) -> frozenset[int]:
-        own = frozenset(symbol for monomial, _ in self.terms for symbol, _ in monomial)
-        return own.union(*(self.table.factors[factor].symbols for factor in self.den))
+        own = self.num.symbols
+        return own.union(*(self.table.factors[f].symbols for f in self.den)) if self.den else own
 
     @cached_property
     def scope(self) -> Scope:
@@ -250,16 +227,8 @@ class Scalar:
 
     def split(self, chosen: frozenset[int] | set[int]) -> dict[Monomial, "Scalar"]:
         """The coefficient of each monomial in the chosen symbols. The denominator stays with them."""
-        groups: dict[Monomial, list[tuple[Monomial, Fraction]]] = {}
-        for monomial, coefficient in self.terms:
-            rest = tuple(part for part in monomial if part[0] not in chosen)
-            groups.setdefault(tuple(part for part in monomial if part[0] in chosen), []).append(
-                (rest, coefficient)
-            )
-        return {
-            monomial: self._cancelled(self.table.polynomial(terms).num, dict(self.den), NOTHING)
-            for monomial, terms in groups.items()
-        }
+        parts = self.num.split(self.num.symbols & chosen)
+        return {monomial: self._cancelled(part, dict(self.den), NOTHING) for monomial, part in parts.items()}
 
     def __str__(self) -> str:
         def power(base: str, exponent: int) -> str:
@@ -271,7 +240,7 @@ class Scalar:
             names = [power(self.table.symbols[symbol].name, exponent) for symbol, exponent in monomial]
             size = [str(abs(coefficient))] if abs(coefficient) != 1 or not names else []
             parts.append(("-" if coefficient < 0 else "") + " * ".join(size + names))
-        top = _summed(parts)
+        top = summed(parts)
         if not self.den:
             return top
         below = [str(scale)] * (scale != 1)
@@ -334,62 +303,10 @@ class Vec:
                 str(part), f"({part}) * " if len(part.terms) > 1 else f"{part} * "
             )
             parts.append(scale + self.table.atoms[atom].name)
-        return _summed(parts)
-
-
-def _terms_of(num: Any, symbols: int) -> Terms:
-    """Polynomials are never printed: python-flint 0.9 leaks memory each time that it prints one."""
-    if num.is_constant():
-        return [((), _fraction(coefficient)) for coefficient in num.coeffs()]
-    degrees = num.degrees()
-    used = list(compress(range(symbols), degrees))
-    if max(degrees[symbol] for symbol in used) > _HIGHEST_POWER:
-        raise TooLargeError(f"an exponent is above {_HIGHEST_POWER}")
-    if len(num) == 1:
-        return [
-            (tuple((symbol, int(degrees[symbol])) for symbol in used), _fraction(num.leading_coefficient()))
-        ]
-    return _read(_narrowed(num, used), used)
-
-
-def _narrowed(num: Any, used: list[int]) -> Any:
-    """In a ring of only these symbols. FLINT gives each term an exponent for every symbol of its ring."""
-    ring = fmpq_mpoly_ctx.get(("v", len(used)), "lex")
-    return num.project_to_context(ring, {symbol: place for place, symbol in enumerate(used)})
-
-
-def _read(narrow: Any, used: list[int]) -> Terms:
-    return [
-        (tuple((s, int(e)) for s, e in compress(zip(used, exponents, strict=True), exponents)), _fraction(c))
-        for exponents, c in narrow.terms()
-    ]
-
-
-def _fraction(number: Any) -> Fraction:
-    if number.height_bits() > _MOST_BITS:
-        raise TooLargeError(f"a number has more than {_MOST_DIGITS} digits")
-    return Fraction(int(number.p), int(number.q))
-
-
-def spelled(terms: Terms) -> str:
-    """Such as -3/2*v0^2*v5 + 1."""
-
-    def term(monomial: Monomial, coefficient: Fraction) -> str:
-        powers = "*".join(f"v{s}" if e == 1 else f"v{s}^{e}" for s, e in monomial)
-        number = str(coefficient)
-        return (
-            number if not powers else number[:-1] + powers if number in ("1", "-1") else f"{number}*{powers}"
-        )
-
-    return _summed([term(*one) for one in terms])
+        return summed(parts)
 
 
 def bracketed(value: Scalar) -> str:
     """As the base of a power, or a denominator."""
     single = len(value.terms) == 1 and not value.den and [e for _, e in value.terms[0][0]] == [1]
     return str(value) if (single and value.terms[0][1] == 1) or str(value).isdigit() else f"({value})"
-
-
-def _summed(parts: list[str]) -> str:
-    rest = (f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in parts[1:])
-    return parts[0] + "".join(rest) if parts else "0"

@@ -38,7 +38,7 @@ class Script:
         self.declared += "".join(f"(declare-const {name} Bool)" for name in self.names.values())
 
     def _polynomial(self, value: Scalar) -> str:
-        self.symbols.update(value.numerator.symbols)
+        self.symbols.update(value.num.symbols)
         terms = []
         for monomial, coefficient in value.terms:
             factors = " ".join(f"v{symbol}" for symbol, power in monomial for _ in range(power))
