@@ -7,13 +7,14 @@ directly: a `match` on a class takes several times as long.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn
 
 from boundcheck.theorems.oracles import ORACLES
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.caching import cached_on_argument
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     Binary,
@@ -29,7 +30,6 @@ from boundcheck.theorems.syntax.tree import (
     standard_loops,
 )
 
-T = TypeVar("T")
 Env = Mapping[str, Any]  # loop variables and k; in a rule, also its points and constants
 
 
@@ -45,21 +45,6 @@ class OutsideError(UndefinedError):
 
 class UnsupportedError(Exception):
     """The engine does not know a word of the language. That says nothing about the claim."""
-
-
-def kept_on_node(derive: Callable[..., T]) -> Callable[..., T]:
-    """Caches a function of a node on that node, for all runs. `functools.cache` would hash the whole tree."""
-    name = derive.__name__
-
-    def kept(expr: Expr, *args: Hashable) -> T:
-        try:
-            found: T = getattr(expr, name)[args]
-        except (AttributeError, KeyError):
-            found = derive(expr, *args)
-            object.__setattr__(expr, name, {**getattr(expr, name, {}), args: found})
-        return found
-
-    return kept
 
 
 class Evaluator(ABC):
@@ -212,13 +197,13 @@ class Evaluator(ABC):
         """Member `index` of an orthonormal sequence; the space is as large as it needs to be."""
 
 
-@kept_on_node
+@cached_on_argument
 def _nearest(distance: Call) -> Call:
     point, target = distance.args
     return Call("proj", (target, point))
 
 
-@kept_on_node
+@cached_on_argument
 def _template(expr: Expr, *bound: str) -> tuple[str, list[Expr]]:
     """`expr` as a format string with a field for each index: printing it at every step is slow."""
     indices: list[Expr] = []

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError, kept_on_node
+from boundcheck.theorems.evaluate import Env, Evaluator, OutsideError, UndefinedError
 from boundcheck.theorems.oracles import GRADIENT, ORACLES, VALUE, assumes_an_answer
 from boundcheck.theorems.oracles.records import Implicit
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.caching import cached_on_argument
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     ORDER,
@@ -175,7 +176,7 @@ class Run(Evaluator):
         that it is assumed to get.
         """
         self.iterates()
-        asking = {name_of(line.left) for line in self.spec.method if _assumes_an_answer(line.right)}
+        asking = _asking(self.spec)
         for name in filter(asking.__contains__, self.spec.constants):
             self.named(name)
         for name, sequence in self.spec.sequences.items():
@@ -274,15 +275,18 @@ class Run(Evaluator):
                 yield statement, env
 
 
-_assumes_an_answer = kept_on_node(assumes_an_answer)
+@cached_on_argument
+def _asking(spec: Spec) -> frozenset[str]:
+    """The names whose method lines assume that a question has an answer."""
+    return frozenset(name_of(line.left) for line in spec.method if assumes_an_answer(line.right))
 
 
-@kept_on_node
+@cached_on_argument
 def _identity(loop: Fold) -> tuple[object, frozenset[str]]:
     """A token that, unlike an `id`, can never pass to another loop; and the outer names that it reads."""
     return object(), free_names(loop.body) - {loop.var}
 
 
-@kept_on_node
+@cached_on_argument
 def _compares_indices(statement: Compare, *indices: str) -> bool:
     return is_index(statement.left, frozenset(indices)) and is_index(statement.right, frozenset(indices))

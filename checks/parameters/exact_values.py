@@ -12,6 +12,7 @@ from boundcheck.checks.parameters.fitting import Adjustable, Fitter
 from boundcheck.checks.parameters.ranges import INSIDE, OPPOSITE, TIGHT, Place, Rounding
 from boundcheck.checks.witness.model import Model
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.caching import cached_on_argument
 
 _ATTEMPTS = 60
 _SIZES = (1.0, 2.0, 0.5, 3.0, 1 / 3, 1.5, 4.0, 0.25, 9.0, 1 / 9, 99.0, 1 / 99)
@@ -25,8 +26,7 @@ def draw_parameters(
 
     A sequence has members 0..horizon. None means that no values were found.
     """
-    conditions = [condition for condition in conditions_of(spec) if not condition.measured]
-    fitter = Fitter(spec, conditions)
+    fitter = _fitter(spec)
     for attempt in range(_ATTEMPTS):
         # Scales far apart can leave no room, so later attempts stay near 1.
         scales = {name: 1.0 if unit or attempt % 3 == 2 else rng.choice(_SCALES) for name in spec.params}
@@ -43,11 +43,16 @@ def draw_parameters(
             }
             with precise():
                 exact = Model(spec, {"N": horizon, "dimension": 1, "params": written(values)})
-                if all(exact.holds(condition.statement, {}) for condition in conditions):
+                if all(exact.holds(condition.statement, {}) for condition in fitter.conditions):
                     return {name: values[name] for name in spec.params}
         except ArithmeticError:
             continue
     return None
+
+
+@cached_on_argument
+def _fitter(spec: Spec) -> Fitter:
+    return Fitter(spec, [condition for condition in conditions_of(spec) if not condition.measured])
 
 
 def written(params: Mapping[str, Fraction | list[Fraction]]) -> dict[str, str | list[str]]:

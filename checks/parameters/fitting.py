@@ -18,6 +18,7 @@ from boundcheck.checks.parameters.ranges import (
 )
 from boundcheck.theorems.evaluate import Env, UndefinedError
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.caching import cached_on_argument
 from boundcheck.theorems.syntax.tree import Compare, Element, Expr, Fold, Name, children, free_names
 
 Part = tuple[Compare, Env, bool]  # one comparison, its indices, and whether it is measured
@@ -63,7 +64,14 @@ class Fitter:
             if any(c.measured for c in owned)
             and not any(c.measured and name in c.direct and c not in owned for c in conditions)
         }
-        self._paths: dict[tuple[int, str], list[tuple[Expr, list[int] | None]] | None] = {}
+        # In the first pass, a parameter cannot heed the conditions that depend on later ones.
+        order = list(self.owned)
+        self._ready = {
+            name: [
+                condition for condition in self.owned[name] if condition.through.isdisjoint(order[n + 1 :])
+            ]
+            for n, name in enumerate(order)
+        }
 
     def fit(
         self,
@@ -77,15 +85,14 @@ class Fitter:
         run.restart()
         failed: list[Condition] = []
         for attempt in range(_PASSES):
-            before = repr(run.params)
+            moved = attempt == 0
             for name, owned in self.owned.items():
-                unset = self.owned.keys() - run.params.keys() - {name}
-                ready = [condition for condition in owned if not condition.through & unset]
-                ready += [other for other in failed if name in other.direct and other not in owned]
+                ready = self._ready[name] if attempt == 0 else owned
+                ready = ready + [other for other in failed if name in other.direct and other not in owned]
                 if attempt == 0 or any(c.measured or len(c.direct | c.through) > 1 for c in ready):
-                    self._choose(run, name, ready, places, scales[name], rounding, attempt)
+                    moved |= self._choose(run, name, ready, places, scales[name], rounding, attempt)
             failed = failing(run, self.conditions)
-            if not any(condition.direct for condition in failed) or repr(run.params) == before:
+            if not (moved and any(condition.direct for condition in failed)):
                 break
         return failed
 
@@ -98,13 +105,14 @@ class Fitter:
         scale: float,
         rounding: Rounding | None,
         attempt: int,
-    ) -> None:
+    ) -> bool:
+        """Says whether the parameter changed."""
         indexed = self.spec.free[name].indexed
         indices: list[Any] = list(range(run.horizon + 1)) if indexed else [None]
         if name not in run.params:
             guesses = [abs(places(name, index).size) * scale for index in indices]
             run.params[name] = guesses if indexed else guesses[0]
-        before = repr(run.params[name])
+        before = list(run.params[name]) if indexed else run.params[name]
         parts, joint = self._by_member(run, name, conditions)
         # A parameter may bound the run and also set its steps, as G does. Each new value then moves the
         # bound that it must meet, so later passes overshoot by more and more.
@@ -120,8 +128,9 @@ class Fitter:
             run.set(name, index, allowed.shorten(allowed.pick(place, scale), rounding))
         for part in joint:
             self._rescale(run, name, part, places(name, 0).end == TIGHT, rounding)
-        if name in self.stepping and repr(run.params[name]) != before:
+        if (changed := bool(run.params[name] != before)) and name in self.stepping:
             run.restart()
+        return changed
 
     def _by_member(
         self, run: Adjustable, name: str, conditions: list[Condition]
@@ -134,32 +143,16 @@ class Fitter:
                 if not isinstance(statement, Compare) or statement.vector or statement.op == "!=":
                     continue
                 part = (statement, env, condition.measured)
-                uses = self._uses(statement, name)
+                uses = _uses(statement, name)
                 if uses is None:
                     joint.append(part)
                 elif not self.spec.free[name].indexed:
                     parts.setdefault(None, []).append((part, uses[0][1] if uses else None))
                 elif uses:
-                    at = [run.index(children(node)[0], env) for node, _ in uses]
+                    at = [run.index(node.index, env) for node, _ in uses if isinstance(node, Element)]
                     path = uses[at.index(max(at))][1] if at.count(max(at)) == 1 else None
                     parts.setdefault(max(at), []).append((part, path))
         return parts, joint
-
-    def _uses(self, statement: Compare, name: str) -> list[tuple[Expr, list[int] | None]] | None:
-        """The distinct mentions of `name`, each with its isolating path; None if a loop has members."""
-        if (id(statement), name) not in self._paths:
-            found: list[Expr] = []
-            stack: list[tuple[Expr, bool]] = [(statement, False)]
-            looped = False
-            while stack:
-                node, inside = stack.pop()
-                if node == Name(name) or (isinstance(node, Element) and node.name == name):
-                    looped |= inside and isinstance(node, Element)
-                    found += [] if node in found else [node]
-                stack += [(child, inside or isinstance(node, Fold)) for child in children(node)]
-            uses = [(node, path_to(statement, node)) for node in found]
-            self._paths[id(statement), name] = None if looped else uses
-        return self._paths[id(statement), name]
 
     def _narrow(
         self,
@@ -211,3 +204,18 @@ class Fitter:
             op = statement.op if found[1] else FLIPPED[statement.op]
             allowed.narrow(op, found[0], True)
         gap(allowed.shorten(allowed.pick(Place(TIGHT, 1.0), 1.0), rounding))
+
+
+@cached_on_argument
+def _uses(statement: Compare, name: str) -> list[tuple[Expr, list[int] | None]] | None:
+    """The distinct mentions of `name`, each with its isolating path; None if a loop has members."""
+    found: list[Expr] = []
+    stack: list[tuple[Expr, bool]] = [(statement, False)]
+    while stack:
+        node, inside = stack.pop()
+        if node == Name(name) or (isinstance(node, Element) and node.name == name):
+            if inside and isinstance(node, Element):
+                return None
+            found += [] if node in found else [node]
+        stack += [(child, inside or isinstance(node, Fold)) for child in children(node)]
+    return [(node, path_to(statement, node)) for node in found]

@@ -10,6 +10,7 @@ from boundcheck.checks.adversary.model.plan import InfeasibleError, NotApplicabl
 from boundcheck.checks.adversary.model.samples import Oracles
 from boundcheck.theorems.evaluate import Env, UndefinedError
 from boundcheck.theorems.spec import Spec
+from boundcheck.theorems.syntax.caching import cached_on_argument
 from boundcheck.theorems.syntax.printer import text
 from boundcheck.theorems.syntax.tree import (
     NEGATED,
@@ -41,6 +42,15 @@ class Goal:
     is_strict: bool = False  # the claim fails too where its sides are equal
 
 
+@cached_on_argument
+def _static_parts(spec: Spec) -> dict[int, tuple[Expr, bool]]:
+    """What `Trace.is_static` has found, by the identity of the part. All traces of a spec share it."""
+    return {}
+
+
+_family = cached_on_argument(text)  # the rows that one statement gives go by its text
+
+
 class Trace(Oracles):
     def __init__(self, spec: Spec, plan: Plan, largest: int) -> None:
         super().__init__(spec, plan, largest)
@@ -49,7 +59,7 @@ class Trace(Oracles):
         self.vanishing: list[Point] = []
         self.branches: dict[Site, tuple[int, int]] = {}  # the alternative taken, and of how many
         self.closure = False  # whether a strict inequality was taken as a weak one
-        self._static: dict[int, tuple[Expr, bool]] = {}
+        self._static = _static_parts(spec)
 
     def check_ranges(self) -> None:
         """Raise InfeasibleError unless the parameters meet what is assumed of them alone."""
@@ -191,7 +201,7 @@ class Trace(Oracles):
         elif op == "!=":
             op = "<>"[self.choose((id(statement), 0), 2)]
         if not claimed or op == "==":
-            return self._constrain(op, left, right, text(statement))
+            return self._constrain(op, left, right, _family(statement))
         if self.goal:
             self.closure = True
             self.rows.append(("premise", self.goal.small.plus(-self.goal.large)))

@@ -92,8 +92,8 @@ class Rows:
     @cached_property
     def sizes(self) -> Array:
         """About the largest coefficient of each row."""
-        sizes = np.abs(self.linear).max(axis=1)
-        np.maximum.at(sizes, self.owner, np.abs(self.left).max(axis=1) * np.abs(self.right).max(axis=1))
+        sizes = _largest(self.linear)
+        np.maximum.at(sizes, self.owner, _largest(self.left) * _largest(self.right))
         return sizes
 
     def only(self, mask: Mask) -> "Rows":
@@ -134,6 +134,12 @@ class Rows:
     def widened(self, columns: Array) -> "Rows":
         """With further scalars."""
         return replace(self, linear=np.hstack([self.linear, columns]))
+
+
+def _largest(vectors: Array) -> Array:
+    """The largest entry of each, in size. NumPy reduces much faster across short rows than along them."""
+    largest: Array = np.maximum.reduce(np.abs(vectors.T, order="C"))
+    return largest
 
 
 def lengths(vectors: Array, gram: Array) -> Array:

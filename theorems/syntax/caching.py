@@ -1,0 +1,33 @@
+"""A cache for what follows from a node or a spec alone, and that every run would otherwise work out again."""
+
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class _Results(dict[tuple[Hashable, ...], Any]):
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A spec that is pickled for a worker leaves these behind."""
+        return _Results, ()
+
+
+def cached_on_argument(derive: Callable[..., T]) -> Callable[..., T]:
+    """Like `functools.cache`, but the results are kept on the first argument, and go when it does.
+
+    That argument must never change. It is not hashed, which for a tree would cost as much as a walk.
+    """
+    name = f"{derive.__module__}.{derive.__qualname__}"
+
+    @wraps(derive)
+    def cached(owner: object, *args: Hashable) -> T:
+        if (results := getattr(owner, name, None)) is None:
+            object.__setattr__(owner, name, results := _Results())
+        try:
+            found: T = results[args]
+        except KeyError:
+            found = results[args] = derive(owner, *args)
+        return found
+
+    return cached
