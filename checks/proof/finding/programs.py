@@ -7,7 +7,7 @@ from typing import Any
 import clarabel
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import milp
 
 from boundcheck.checks.cones import minimise
 from boundcheck.checks.proof.kernel.identity import Inequality, gap
@@ -62,9 +62,8 @@ def linear_weights(given: System, goal: int | None) -> Any:
     if not np.isfinite(given.matrix).all() or not np.isfinite(cost).all():
         return None
     sums = np.append(np.zeros(len(given.symbols)), 1)
-    found = linprog(
-        cost, A_eq=sparse.csr_array(np.vstack([given.matrix, first])), b_eq=sums, method="highs-ds"
-    )
+    # With no whole variables, this is the simplex method, behind a thinner wrapper than `linprog`.
+    found = milp(cost, constraints=(sparse.csc_array(np.vstack([given.matrix, first])), sums, sums))
     if found.status != 0:
         return None
     weights = np.where(found.x > 1e-9 * found.x.max(), found.x, 0)

@@ -3,13 +3,28 @@
 Weights that are found at such a point usually work everywhere.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from boundcheck.checks.proof.kernel.logic import And, Atom, Formula, Literal, Not, Or, Prop, atom, atoms, leaf
+from boundcheck.checks.proof.kernel.logic import (
+    FALSE,
+    TRUE,
+    And,
+    Atom,
+    Formula,
+    Literal,
+    Not,
+    Or,
+    Prop,
+    atom,
+    atoms,
+    both,
+    either,
+    leaf,
+)
 from boundcheck.checks.proof.kernel.polynomials import Scalar
 from boundcheck.checks.proof.kernel.smt import Answer
 
@@ -82,10 +97,14 @@ class _Ones(dict[int, Any]):
 
 
 def generic(formulas: Sequence[Formula], answer: Answer, random: np.random.Generator) -> Point:
-    point = Point(_Ones(answer.values), answer.chosen)
-    formulas = [formula for formula in formulas if any(one not in answer.chosen for one in atoms(formula))]
-    symbols = list(answer.values)
+    point, symbols = Point(_Ones(answer.values), answer.chosen), list(answer.values)
+    seen = {formula: [one for one in atoms(formula) if one not in answer.chosen] for formula in formulas}
+    visible = dict.fromkeys(one for some in seen.values() for one in some)
+    halves = {one for one in visible if atom(-one.value) in visible}  # of equalities, perhaps
+    with_halves = [formula for formula, some in seen.items() if not halves.isdisjoint(some)]
+    required = both(*(_given(answer.chosen, formula) for formula, some in seen.items() if some))
     with np.errstate(all="ignore"), suppress(OverflowError):
+        margins_at = _margins([one.value for one in visible])
         for _ in range(_SWEEPS if symbols else 0):
             here = np.array([point.values[symbol] for symbol in symbols])[:, None]
             rate = random.uniform(0, 1, _TRIES) ** 2 + 1 / len(symbols)
@@ -94,37 +113,55 @@ def generic(formulas: Sequence[Formula], answer: Answer, random: np.random.Gener
             moves *= random.uniform(size=moves.shape) < rate
             moves[:, 0] = 0
             batch = Point(_Ones(zip(symbols, here + moves, strict=True)), answer.chosen)
-            _restore_equalities(
-                batch.values, [one for formula in formulas for one in point.reasons(formula)], point
-            )
-            valid = np.ones(_TRIES, dtype=bool)
-            for formula in formulas:
-                valid &= batch.holds(formula)
-            score = np.where(valid, _genericity(batch, symbols), -np.inf)
+            reasons = (one for formula in with_halves for one in point.reasons(formula))
+            _restore_equalities(batch.values, dict.fromkeys(one for one in reasons if one in halves))
+            margins = margins_at(batch.values)
+            batch.margins = dict(zip(visible, margins, strict=True))
+            values = np.array([batch.values[symbol] for symbol in symbols])
+            score = np.where(batch.holds(required), _genericity(values, margins), -np.inf)
             if np.isfinite(score[best := int(np.argmax(np.nan_to_num(score, nan=-np.inf)))]):
-                point = Point(
-                    _Ones({symbol: float(batch.values[symbol][best]) for symbol in symbols}), answer.chosen
-                )
+                point = Point(_Ones(zip(symbols, values[:, best].tolist(), strict=True)), answer.chosen)
     return point
 
 
-def _genericity(batch: Point, symbols: list[int]) -> Any:
+def _given(chosen: Mapping[Atom | Prop, bool], formula: Formula) -> Formula:
+    """What it still asks of the scalars, after z3's choices."""
+    if isinstance(formula, And | Or):
+        return (both if isinstance(formula, And) else either)(*(_given(chosen, one) for one in formula.parts))
+    if (truth := chosen.get(leaf(formula))) is None:
+        return formula
+    return TRUE if truth != isinstance(formula, Not) else FALSE
+
+
+def _margins(scalars: Sequence[Scalar]) -> Callable[[Mapping[int, Any]], Any]:
+    """For a batch of points: each numerator, over the sum of the sizes of its terms."""
+    columns = {m: n for n, m in enumerate(dict.fromkeys(m for one in scalars for m, _ in one.terms))}
+    coefficients = np.zeros((len(scalars), len(columns)))
+    for row, one in enumerate(scalars):
+        for monomial, coefficient in one.terms:
+            coefficients[row, columns[monomial]] = coefficient
+
+    def at(values: Mapping[int, Any]) -> Any:
+        products = np.ones((len(columns), _TRIES))
+        for product, monomial in zip(products, columns, strict=True):
+            for symbol, power in monomial:
+                product *= values[symbol] if power == 1 else values[symbol] ** power
+        return coefficients @ products / (np.abs(coefficients) @ np.abs(products) + 1e-300)
+
+    return at
+
+
+def _genericity(values: Any, margins: Any) -> Any:
     """Far from the boundaries and from round numbers, and of moderate size."""
-    values = np.array([batch.values[symbol] for symbol in symbols])
     roundness = np.abs(values * 24 - np.round(values * 24)) < 1e-9
     score = -3.0 * roundness.sum(axis=0) - 0.3 * np.abs(np.log(np.abs(values) + 1e-3)).sum(axis=0)
-    for margin in batch.margins.values():
-        score = score + 0.5 * np.log(np.minimum(np.abs(margin), 0.1) + 1e-4)
-    return score
+    return score + 0.5 * np.log(np.minimum(np.abs(margins), 0.1) + 1e-4).sum(axis=0)
 
 
-def _restore_equalities(values: Any, literals: list[Literal], before: Point) -> None:
+def _restore_equalities(values: Any, active: Mapping[Any, None]) -> None:
     """Solve each equality for its newest symbol, which is usually the one that it defines."""
-    active = {one: None for one in literals if isinstance(one, Atom) and one not in before.chosen}
-    tight = [one.value.numerator for one in active if abs(before.margins.get(one, 0)) < _TOLERANCE]
-    equalities = [
-        value for value in tight if value.symbols and value.terms[0][1] > 0 and atom(-value) in active
-    ]
+    sides = [one.value.numerator for one in active]
+    equalities = [one for one in sides if one.symbols and one.terms[0][1] > 0 and atom(-one) in active]
     taken: set[int] = set()
     for value in sorted(equalities, key=lambda value: max(value.symbols)):
         if (symbol := max(value.symbols - taken, default=None)) is None:

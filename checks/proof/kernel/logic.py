@@ -17,6 +17,9 @@ class Atom:
     label: Label | None = field(default=None, compare=False)
     scale: Scalar | None = field(default=None, compare=False)  # `value` over the label's gap, if not 1
 
+    def __hash__(self) -> int:
+        return hash(self.key)  # twice as fast as a dataclass's own
+
 
 @dataclass(frozen=True)
 class Prop:
