@@ -16,7 +16,7 @@ from boundcheck.checks.arithmetic.points import (
     times,
 )
 from boundcheck.checks.explicit.choice import Lean
-from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
+from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces, unpitted
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.oracles.records import Implicit
@@ -67,6 +67,7 @@ def inexact_subgradient(
     """A g with f(y) ≥ f(x) + ⟨g, y − x⟩ − δ for all y in the region, and how much of δ it needs."""
     if delta < 0:
         raise UnknownError("δ is negative")
+    f = unpitted(f)
     if isinstance(f, Bowl) and not f.convex:
         return _from_below(f, x, answer, delta, region)
     g, used = subgradient(f, x, answer)[0], 0

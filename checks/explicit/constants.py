@@ -21,7 +21,7 @@ from boundcheck.checks.arithmetic.points import (
     sign,
     times,
 )
-from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pieces
+from boundcheck.checks.explicit.formulas import Bowl, Explicit, Formula, Pieces, Pitted, unpitted
 from boundcheck.checks.explicit.regions import Box, Region
 from boundcheck.checks.explicit.terms import slope_of_maximum
 
@@ -33,17 +33,63 @@ class Setting:
     # The function is a bowl and the whole objective, its core meets Q, and its tilt is not negative on Q.
     centred: bool
 
-    def bowl(self) -> Bowl:
-        if not (self.centred and isinstance(self.function, Bowl)):
-            raise UnknownError("the function is not centred on its minimisers")
+    def everywhere(self) -> Formula:
+        """The function, for a constant that speaks of the whole space."""
+        if isinstance(self.function, Pitted):
+            raise UnknownError("the function has pits")
+        return self.function
+
+    def near_set(self) -> Formula:
+        """A function that agrees with this one on an open set around Q, so in its subgradients on Q too."""
         f = self.function
+        f = unpitted(f) if self.spares_set() else self.everywhere()
+        if isinstance(f, Bowl) and f.bends and (highest := _highest(f, self.region)) is not None:
+            for n, (level, _) in enumerate(f.bends):
+                if _is_surely_below(highest, level):  # from here on φ is free, and steep spoils no constant
+                    return replace(f, bends=[*f.bends[:n], [level, most(*f.rises)]])
+        return f
+
+    def spares_set(self) -> bool:
+        """Whether the function has pits, and none of them in Q."""
+        f = self.function
+        return isinstance(f, Pitted) and f.spared is not None and f.spared.is_same(self.region)
+
+    def unpitted(self) -> "Setting":
+        """For a constant that bounds the values from below, which pits cannot spoil."""
+        return replace(self, function=unpitted(self.function))
+
+    def bowl(self) -> Bowl:
+        """The function near Q, with its minimisers at its core."""
+        f = self.near_set()
+        if not (self.centred and isinstance(f, Bowl)):
+            raise UnknownError("the function is not centred on its minimisers")
         # The constants measure the distance to the core, so Q must not make the minimisers harder to reach.
         self.region.meet(Box(minus(f.centre, f.core), plus(f.centre, f.core)))
         return f
 
 
+def _highest(f: Bowl, region: Region) -> Scalar | None:
+    """A bound on the argument of φ over Q, from its value at one point and its slope."""
+    try:
+        start = region.project(f.centre)
+        return region.reach(start) * _inner_slope(f, region) + f.inside(start)
+    except (UnknownError, UndecidedError):
+        return None
+
+
+def _inner_slope(f: Bowl, region: Region) -> Scalar:
+    return sum([term.slope(region, f.centre) for term in f.terms], norm(region.moving(f.tilt)))
+
+
+def _is_surely_below(value: Scalar, level: Scalar) -> bool:
+    try:
+        return bool(value < level)
+    except UndecidedError:
+        return False
+
+
 def least_curvature(setting: Setting) -> Scalar:
-    f = setting.function
+    f = setting.everywhere()
     if isinstance(f, Pieces):
         return f.mu
     if not f.convex:
@@ -58,33 +104,34 @@ def slope(setting: Setting) -> Scalar:
 def slope_on_set(setting: Setting) -> Scalar:
     """Pieces, knots and bends beyond Q do not count, so a subgradient on its boundary may be longer."""
     f, region = setting.function, setting.region
+    if isinstance(f, Pitted):
+        if setting.spares_set():
+            return slope_on_set(setting.unpitted())
+        # Were the base as steep as a rim, the rim would never come down to it.
+        if f.steepness <= slope(setting.unpitted()):
+            raise UnknownError("the pits are no steeper than the function")
+        return f.steepness
     if isinstance(f, Pieces):
         origin = times(0, f.slopes[0])
         steepest = slope_of_maximum(f.slopes, f.intercepts, origin, region)
         return steepest + f.mu * region.reach(origin) if sign(f.mu) else steepest
-    inner = sum([term.slope(region, f.centre) for term in f.terms], norm(region.moving(f.tilt)))
-    return inner * most(*map(abs, _rises_on_set(f, region, inner))) if f.bends else inner
-
-
-def _rises_on_set(f: Bowl, region: Region, inner: Scalar) -> list[Scalar]:
-    """The slopes of φ at the values that its argument, which is `inner`-Lipschitz on Q, may take there."""
+    highest = _highest(f, region) if f.bends else None
     try:
-        start = region.project(f.centre)
-        highest = f.inside(start) + inner * region.reach(start)
-        return [1, *[rise for level, rise in f.bends if level < highest]]
-    except (UnknownError, UndecidedError):
-        return f.rises
+        rises = [rise for level, rise in f.bends if highest is None or level < highest]
+    except UndecidedError:
+        rises = f.rises
+    return _inner_slope(f, region) * most(1, *map(abs, rises))
 
 
 def smoothness(setting: Setting) -> Scalar:
-    f = setting.function
+    f = setting.everywhere()
     if isinstance(f, Pieces) and len(f.slopes) == 1:
         return f.mu
     return sum([term.smoothness() for term in _unbent(f).terms])
 
 
 def hessian_slope(setting: Setting) -> Scalar:
-    return sum([term.hessian_slope() for term in _narrow(setting.function).terms])
+    return sum([term.hessian_slope() for term in _narrow(setting.everywhere()).terms])
 
 
 def least_curvature_at_minimum(setting: Setting) -> Scalar:
@@ -97,7 +144,7 @@ def greatest_curvature_at_minimum(setting: Setting) -> Scalar:
 
 def quasiconvexity(setting: Setting) -> Scalar:
     """0 for an increasing function of a convex one, or for one of one variable that falls and then rises."""
-    f = setting.function
+    f = setting.everywhere()
     if isinstance(f, Pieces) or (f.increasing and f.convex_inside):
         return 0
     on_a_line = len(f.centre) == 1 and is_zero(f.tilt)
@@ -107,7 +154,7 @@ def quasiconvexity(setting: Setting) -> Scalar:
 
 
 def weak_quasiconvexity(setting: Setting) -> Scalar:
-    if setting.function.convex:
+    if setting.function.convex or setting.near_set().convex:
         return 1
     f = setting.bowl()
     if not f.increasing:
@@ -118,14 +165,14 @@ def weak_quasiconvexity(setting: Setting) -> Scalar:
 
 
 def sharpness(setting: Setting) -> Scalar:
-    f = setting.bowl()
-    return sum([term.sharpness() for term in f.terms]) * f.least_chord
+    f = setting.unpitted().bowl()
+    return sum([term.sharpness(setting.region) for term in f.terms]) * f.least_chord
 
 
 def sharpness_defect(setting: Setting, alpha: Scalar) -> Scalar:
     """Bounds alpha·d − φ(a·d + q·d²/2) over the distances d to the core that occur in Q."""
-    f = setting.bowl()
-    a = sum([term.sharpness() for term in f.terms])
+    f = setting.unpitted().bowl()
+    a = sum([term.sharpness(setting.region) for term in f.terms])
     q = 0 if f.bends else sum([most(0, term.least_curvature()) for term in f.terms])
     if not f.increasing:  # a bound on its argument is then no bound on φ, so its least chord stands in
         f, a = replace(f, bends=[]), a * f.least_chord
@@ -140,7 +187,7 @@ def sharpness_defect(setting: Setting, alpha: Scalar) -> Scalar:
 
 
 def gradient_dominance(setting: Setting) -> Scalar:
-    f = setting.function
+    f = setting.everywhere()
     if isinstance(f, Bowl) and setting.centred and not f.bends and is_zero(f.tilt):
         match f.terms:
             case [term]:
@@ -176,13 +223,13 @@ def set_constant(name: str, region: Region) -> Scalar:
     return getattr(region, name)()
 
 
-def _unbent(f: Explicit) -> Bowl:
+def _unbent(f: Formula) -> Bowl:
     if isinstance(f, Pieces) or f.bends:
         raise UnknownError("the function is not smooth")
     return f
 
 
-def _narrow(f: Explicit) -> Bowl:
+def _narrow(f: Formula) -> Bowl:
     if _unbent(f).wide:
         raise UnknownError("the function is not twice differentiable on the edge of its core")
     return _unbent(f)

@@ -1,4 +1,4 @@
-"""The two kinds of explicit function, with their values, subgradients and proximal points."""
+"""The kinds of explicit function, with their values, subgradients and proximal points."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,6 +20,7 @@ from boundcheck.checks.arithmetic.points import (
     times,
 )
 from boundcheck.checks.explicit.choice import Lean
+from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.explicit.splines import Spline
 from boundcheck.checks.explicit.terms import L1, L2, Term, leading
 
@@ -211,7 +212,51 @@ class Bowl:
         return formula + _added(self.offset) + (f", where {'; '.join(notes)}" if notes else "")
 
 
-Explicit = Pieces | Bowl
+Formula = Pieces | Bowl
+
+
+@dataclass(frozen=True)
+class Pitted:
+    """`base`, raised to a rim around each point p at which the oracle leans, unless p is in `spared`.
+
+    Near p it is max(base(x), base(p) + min(s‖x − p‖, ε − s‖x − p‖)), where s is `steepness`, or more if the
+    base is as steep there. That is a cone at p, so each vector no longer than s is a subgradient. It is never
+    below the base, and differs from it only within a distance of the order of ε. A run has finitely many
+    points, so for a small ε no rim touches another of them, or x_star, or the closed set `spared`.
+    """
+
+    base: Formula
+    steepness: Scalar
+    spared: Region | None = None
+    convex = False
+
+    def faults(self) -> dict[str, bool]:
+        return {
+            "the steepness is not positive": self.steepness <= 0,
+            # A rim within the core would change the set of minimisers.
+            "a bowl with a core cannot have pits": isinstance(self.base, Bowl) and self.base.wide,
+        }
+
+    def value(self, x: Point) -> Scalar:
+        return self.base.value(x)
+
+    def gradient(self, x: Point, lean: Lean) -> Point:
+        direction = lean.ask()
+        if is_zero(direction) or (self.spared and self.spared.contains(x)):
+            return self.base.gradient(x, Lean(direction))
+        return times(self.steepness / most(1, norm(direction)), direction)
+
+    def __str__(self) -> str:
+        where = f" outside {self.spared}" if self.spared else ""
+        return f"{self.base}, with a tiny pit of slope {shown(self.steepness)} at each point asked{where}"
+
+
+Explicit = Formula | Pitted
+
+
+def unpitted(f: Explicit) -> Formula:
+    """A function below f that has the same minimisers, and the same value at each point of the run."""
+    return f.base if isinstance(f, Pitted) else f
 
 
 def _added(number: Scalar) -> str:

@@ -18,6 +18,7 @@ from boundcheck.checks.arithmetic.points import (
     times,
 )
 from boundcheck.checks.explicit.choice import Lean
+from boundcheck.checks.explicit.polyhedra import Face, has_point, shortest
 from boundcheck.theorems.evaluate import UndefinedError
 
 
@@ -59,6 +60,21 @@ class Region:
         """The part of a box that lies in the set, given that the two have a common point."""
         return box
 
+    def faces(self) -> list[Face]:
+        """Of a polyhedron that holds the set. For all but a ball, it is the set."""
+        return []
+
+    def enters(self, faces: list[Face], dimension: int) -> bool:
+        """Whether some point of the set is strictly inside every one of the faces."""
+        return has_point(faces, self.faces(), dimension)
+
+    def data(self) -> Point:
+        """The numbers that define it."""
+        return []
+
+    def is_same(self, other: "Region") -> bool:
+        return type(self) is type(other) and is_zero(minus(self.data(), other.data()))
+
 
 @dataclass(frozen=True)
 class Box(Region):
@@ -96,6 +112,14 @@ class Box(Region):
 
     def meet(self, box: "Box") -> "Box":
         return Box(self.project(box.low), self.project(box.high))
+
+    def faces(self) -> list[Face]:
+        axes = range(len(self.low))
+        ends = ((1, self.high), (-1, self.low))
+        return [([way * (i == j) for i in axes], way * end[j]) for j in axes for way, end in ends]
+
+    def data(self) -> Point:
+        return [*self.low, *self.high]
 
     def __str__(self) -> str:
         return " × ".join(f"[{shown(a)}, {shown(b)}]" for a, b in zip(self.low, self.high, strict=True))
@@ -138,6 +162,15 @@ class Ball(Region):
             raise UnknownError("the ball cuts the box of minimisers")
         return box
 
+    def enters(self, faces: list[Face], dimension: int) -> bool:
+        """A polyhedron with an inside is the closure of that, so it must come nearer than the radius."""
+        nearest = shortest([(a, b - dot(a, self.centre)) for a, b in faces], dimension)
+        is_near = nearest is not None and dot(nearest, nearest) < self.radius * self.radius
+        return is_near and super().enters(faces, dimension)
+
+    def data(self) -> Point:
+        return [*self.centre, self.radius]
+
     def __str__(self) -> str:
         return f"the ball of radius {shown(self.radius)} about {shown(self.centre)}"
 
@@ -176,6 +209,12 @@ class HalfSpace(Region):
         if not is_zero(minus(box.high, box.low)) and dot(self.normal, box.low) + rise > self.level:
             raise UnknownError("the half-space cuts the box of minimisers")
         return box
+
+    def faces(self) -> list[Face]:
+        return [(self.normal, self.level)]
+
+    def data(self) -> Point:
+        return [*self.normal, self.level]
 
     def __str__(self) -> str:
         return f"the half-space ⟨{shown(self.normal)}, x⟩ ≤ {shown(self.level)}"

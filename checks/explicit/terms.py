@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from boundcheck.checks.arithmetic.exact import Real
 from boundcheck.checks.arithmetic.points import (
     Point,
     Scalar,
@@ -19,6 +20,7 @@ from boundcheck.checks.arithmetic.points import (
     times,
 )
 from boundcheck.checks.explicit.choice import Lean
+from boundcheck.checks.explicit.polyhedra import is_small
 from boundcheck.checks.explicit.regions import Region
 
 
@@ -32,8 +34,8 @@ def leading(slopes: list[Point], values: list[Scalar], lean: Lean) -> Point:
 def slope_of_maximum(slopes: list[Point], heights: list[Scalar], at: Point, region: Region) -> Scalar:
     """A Lipschitz constant, on the region, of a maximum of affine pieces with those heights `at` a point.
 
-    A piece that nowhere on the region exceeds another can be left out, though it may still give a subgradient
-    on the boundary. Pieces are left out one at a time, so of two that agree on the region, one stays.
+    A piece that nowhere on the region exceeds all the others can be left out, though it may still give a
+    subgradient on the boundary. Pieces are left out one at a time, so of two that agree there, one stays.
     """
     moving = [region.moving(slope) for slope in slopes]
 
@@ -41,8 +43,17 @@ def slope_of_maximum(slopes: list[Point], heights: list[Scalar], at: Point, regi
         rise = region.support(minus(slopes[j], slopes[other]), at)
         return rise is not None and heights[j] + rise <= heights[other]
 
+    def is_hidden(j: int, others: list[int]) -> bool:
+        if any(is_below(j, other) for other in others):
+            return True
+        # In floats, rounding would decide the ties that matter here. It is always safe to keep a piece.
+        if not (isinstance(heights[j], Real) and is_small(len(others) + len(region.faces()), len(at) + 1)):
+            return False
+        gaps = [(minus(slopes[other], slopes[j]), heights[j] - heights[other]) for other in others]
+        return not region.enters([(normal, gap + dot(normal, at)) for normal, gap in gaps], len(at))
+
     *rest, steepest = sorted(range(len(slopes)), key=lambda j: dot(moving[j], moving[j]))
-    while any(is_below(steepest, other) for other in rest):
+    while rest and is_hidden(steepest, rest):
         steepest = rest.pop()
     return norm(moving[steepest])
 
@@ -68,8 +79,8 @@ class Term(ABC):
     def slope(self, region: Region, centre: Point) -> Scalar:
         """A Lipschitz constant on the region, where each |z[i]| is at most |x[i] − centre[i]|."""
 
-    def sharpness(self) -> Scalar:
-        """The term is at least this times ‖z‖."""
+    def sharpness(self, region: Region) -> Scalar:
+        """The term is at least this times ‖z‖, if z is 0 in each coordinate that is constant on the region."""
         return 0
 
     def least_curvature(self) -> Scalar:
@@ -101,6 +112,10 @@ class Weighted(Term):
     def faults(self) -> dict[str, bool]:
         return {"a weight is not positive": least(*self.weights) <= 0}
 
+    def moving_weights(self, region: Region) -> Point:
+        """Of the coordinates that vary on the region. On a single point, any will do."""
+        return [w for w in region.moving(self.weights) if sign(w)] or self.weights
+
 
 class L1(Weighted):
     def value(self, z: Point) -> Scalar:
@@ -112,8 +127,8 @@ class L1(Weighted):
     def slope(self, region: Region, centre: Point) -> Scalar:
         return norm(region.moving(self.weights))
 
-    def sharpness(self) -> Scalar:
-        return least(*self.weights)
+    def sharpness(self, region: Region) -> Scalar:
+        return least(*self.moving_weights(region))
 
     def __str__(self) -> str:
         return written_sum(self.weights, "|{}|")
@@ -133,8 +148,8 @@ class L2(Weighted):
     def slope(self, region: Region, centre: Point) -> Scalar:
         return most(*region.moving(self.weights))
 
-    def sharpness(self) -> Scalar:
-        return least(*self.weights)
+    def sharpness(self, region: Region) -> Scalar:
+        return least(*self.moving_weights(region))
 
     def __str__(self) -> str:
         return f"‖({written_sum(self.weights, '{}', ', ')})‖" if self.weights[1:] else str(L1(self.weights))
@@ -160,8 +175,8 @@ class LInfinity(Weighted):
     def slope(self, region: Region, centre: Point) -> Scalar:
         return most(*region.moving(self.weights))
 
-    def sharpness(self) -> Scalar:
-        return 1 / norm([1 / w for w in self.weights])
+    def sharpness(self, region: Region) -> Scalar:
+        return 1 / norm([1 / w for w in self.moving_weights(region)])
 
     def __str__(self) -> str:
         return (

@@ -4,17 +4,18 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from boundcheck.checks.explicit.answers import Answer
-from boundcheck.checks.explicit.formulas import Bowl, Pieces
+from boundcheck.checks.explicit.formulas import Bowl, Pieces, Pitted
 from boundcheck.checks.explicit.regions import Ball, Box, HalfSpace
-from boundcheck.checks.explicit.splines import PAIRS, SPLINES, VECTORS
+from boundcheck.checks.explicit.splines import SPLINES
 from boundcheck.checks.explicit.terms import L1, L2, Cubic, LInfinity, Ridge
 from boundcheck.checks.witness.model import Model, RejectedError, entry, read_number
 
-FUNCTIONS = {"pieces": Pieces, "bowl": Bowl}
+FORMULAS = {"pieces": Pieces, "bowl": Bowl}
+FUNCTIONS = {**FORMULAS, "pitted": Pitted}
 SETS = {"box": Box, "ball": Ball, "half-space": HalfSpace}
 TERMS = {"l1": L1, "l2": L2, "max": LInfinity, "cubic": Cubic, "ridge": Ridge, **SPLINES}
 
-_NUMBERS = ("mu", "offset", "radius", "level", "share")
+_NUMBERS = ("mu", "offset", "radius", "level", "share", "weight", "steepness")
 _ZERO_BY_DEFAULT = ("centre", "core", "tilt")
 
 
@@ -49,13 +50,17 @@ def read_record(model: Model, kind: Any, written: object, where: str) -> Any:
 def _read_field(model: Model, kind: Any, name: str, written: object, where: str) -> Any:
     if name in _NUMBERS:
         return read_number(written)
+    if name in ("base", "spared"):
+        return read_kind(model, FORMULAS if name == "base" else SETS, written, f"`{name}` of {where}")
     if not isinstance(written, list):
         raise RejectedError(f"`{name}` of {where} must be a list")
     if name == "terms":
         return [read_kind(model, TERMS, term, f"a term of {where}") for term in written]
-    if name in ("slopes", *VECTORS):
+    if name in ("slopes", "directions", "corners"):
         return list(map(model.read_vector, written))
-    if name in ("bends", *PAIRS):
+    if name in ("above", "below"):
+        return [_read_field(model, kind, "knots", side, where) for side in written]
+    if name in ("bends", "knots"):
         if not all(isinstance(pair, list) and len(pair) == 2 for pair in written):
             raise RejectedError(f"`{name}` of {where} must be a list of pairs")
         return [list(map(read_number, pair)) for pair in written]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from boundcheck.checks.arithmetic.points import Point
 from boundcheck.checks.explicit.splines import Spline
@@ -87,12 +88,21 @@ def _coordinates(scaled: ScaledDraws) -> Term:
     return Ridge([[slope * (i == j) for i in axes] for j in axes], [0.0] * scaled.dimension)
 
 
+class Twist(Enum):
+    """What an instance does to a family's bowl."""
+
+    PITS = auto()  # at each point of the run, the subgradient may point anywhere
+    PITS_OUTSIDE = auto()  # the same, but not in Q, where the bowl keeps its classes
+    LEDGE = auto()  # the minimisers are a flat stretch of φ that starts on the boundary of Q
+
+
 @dataclass(frozen=True)
 class Family:
     name: str
     terms: tuple[Callable[[ScaledDraws], Term], ...]
     rises: tuple[float, ...] = ()  # the typical slopes of φ after its first, which is 1
     wants_dimensions: bool = False  # it is hardest with a dimension for each step
+    twist: Twist | None = None
 
     def __repr__(self) -> str:
         return self.name
@@ -100,7 +110,7 @@ class Family:
     @property
     def traps(self) -> bool:
         """Whether a run can come to rest above the minimum."""
-        return any(rise <= 0 for rise in self.rises)
+        return self.twist is not None or any(rise <= 0 for rise in self.rises)
 
     def bends(self, scaled: ScaledDraws) -> list[list[float]]:
         """Each slope stays on its side of 0 and of 1, so that a family is in a class always or never."""
@@ -140,4 +150,7 @@ FAMILIES = (
     Family("dented Huber", (_dent(0.8, bounded_slope=True),)),
     Family("norm plus dented Huber", (_l2, _dent(0.8, bounded_slope=True))),
     Family("quadratic with local minima", (_dent(1.4),)),
+    Family("norm with pits", (_l2,), twist=Twist.PITS),
+    Family("norm with pits outside Q", (_l2,), twist=Twist.PITS_OUTSIDE),
+    Family("slope with a ledge", (), rises=(0.0, 1.0), twist=Twist.LEDGE),
 )

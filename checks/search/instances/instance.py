@@ -5,17 +5,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from boundcheck.checks.arithmetic.floats import ROUNDING
 from boundcheck.checks.arithmetic.points import Point, UnknownError, minus, norm, plus, times
 from boundcheck.checks.explicit.answers import Answer, subgradient
-from boundcheck.checks.explicit.constants import Setting, sharpness
-from boundcheck.checks.explicit.formulas import Bowl, Explicit
+from boundcheck.checks.explicit.constants import Setting, sharpness, slope
+from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pitted
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.parameters.ranges import INSIDE, NATURAL, OPPOSITE, TIGHT, Place
-from boundcheck.checks.search.instances.families import Family, ScaledDraws
+from boundcheck.checks.search.instances.families import Family, ScaledDraws, Twist
+from boundcheck.checks.search.instances.premises import PREMISE
 from boundcheck.checks.search.instances.recipes import Draws, digits
 from boundcheck.checks.search.instances.search_plan import Plan
-from boundcheck.checks.search.instances.shapes import draw_region, draw_walls, outward, pulled_into
+from boundcheck.checks.search.instances.shapes import draw_region, draw_walls, on_ledge, outward, pulled_into
 from boundcheck.theorems.classes.records import BOUNDED
 
 SCALES = (1.0, 1.0, 10.0, 0.1, 100.0, 0.01, 1000.0, 0.001)
@@ -104,6 +106,10 @@ class Drawn(Instance):
         self.functions = {name: self._losses(name, cores[name]) for name in spec.functions}
         if spec.objective:
             self._tilt_objective(drawn["Q"][1] if "Q" in drawn else self.zero)
+        self.functions = {
+            name: [self._twisted(name, f) for f in losses] for name, losses in self.functions.items()
+        }
+        self._fitter = plan.fitter.options[0]
         self._points: dict[str, Point] = {"x_star": self.centre}
         self.tight = not draws.chance("slack", 2)
         self._decades = 2.5 if draws.chance("far apart", 6) else 1.0
@@ -141,7 +147,7 @@ class Drawn(Instance):
         tilt = self.zero
         if name not in objective[:1] and (not family.terms or self.draws.chance(f"{key} tilted", 3)):
             slopes = self.draws.direction(f"{key} tilt", self.dimension, scaled.height / self.length)
-            tilt = [0.0 if width else slope for slope, width in zip(slopes, core, strict=True)]
+            tilt = [0.0 if width else rise for rise, width in zip(slopes, core, strict=True)]
         terms = [term(scaled) for term in family.terms]
         offset = 2 * scaled.height * self.draws.signed(f"{key} offset") if self.shifted else 0.0
         f = Bowl(self.centre, core, tilt, terms, family.bends(scaled), offset)
@@ -162,6 +168,18 @@ class Drawn(Instance):
         assert isinstance(f, Bowl)
         self.functions = {**self.functions, first: [replace(f, tilt=normal)]}
 
+    def _twisted(self, name: str, f: Explicit) -> Explicit:
+        if not (twist := self.families[name].twist):
+            return f
+        assert isinstance(f, Bowl)
+        scaled = self._scaled(name, self.draws.size(f"{name} factor", 0))
+        if twist is Twist.LEDGE:
+            return on_ledge(scaled, f, self.feasible)
+        # Mostly just steeper than the bowl, which is the least that it can be with a Lipschitz constant.
+        margin = 1.01 + self.draws.size(f"{name} pits", 1.5) / 10
+        steepness = digits(margin * slope(Setting(f, Region(), False)), 3)
+        return Pitted(f, steepness, self.feasible if twist is Twist.PITS_OUTSIDE else None)
+
     def minimisers(self) -> Region:
         objective = [(self.functions[name][0], None) for name in self.plan.spec.objective]
         return minimisers(list(objective), self.feasible, self.centre)
@@ -179,13 +197,17 @@ class Drawn(Instance):
     def place(self, name: str, index: int | None) -> Place:
         """Where a parameter lies in its range. A sequence is constant, falls as 1/k, or has no pattern."""
         draws, key, fall = self.draws, name, 1
+        if name == PREMISE:
+            options = self.plan.fitter.options
+            self._fitter = options[position := draws.choice("premise", range(len(options)))]
+            return Place(position, 1.0)
         if index is not None:
             pattern = draws.choice(f"{name} pattern", ("constant", "falling", "none", "none"))
             key = f"{name}[{index}]" if pattern == "none" else name
             fall = index + 1 if pattern == "falling" else 1
         if name in self.plan.rates and draws.choice(f"{name} natural", (True, True, False)):
             return Place(NATURAL, draws.size(f"{name} size") if draws.chance(f"{name} off", 2) else 1.0)
-        limits = self.plan.fitter.owned[name]
+        limits = self._fitter.owned[name]
         # A constant that bounds the instance is mostly exact: slack in it hides a false claim.
         exact = self.tight and name in self.plan.fitter.bounds - self.plan.rates
         end = TIGHT if exact or not limits else draws.choice(f"{key} end", _ENDS)
@@ -236,6 +258,9 @@ class Drawn(Instance):
 
     def lean_at(self, term: str, function: str, x: Point) -> Point:
         """Against a wall, the oracle mostly gives the wall's slope."""
+        spares_set = self.families[function].twist is Twist.PITS_OUTSIDE
+        if spares_set and norm(minus(x, self.feasible.project(x))) <= ROUNDING * (self.length + norm(x)):
+            return self.zero  # rounding alone may have put a projected point outside Q
         if function in self.walled and self.draws.choice("oracle leans on walls", (False, *[True] * 7)):
             return plus(outward(self.feasible, x), self.lean(term), 0.25)
         return self.lean(term)
@@ -247,8 +272,8 @@ class Drawn(Instance):
         )
         push = None
         if manner in ("across", "push", "both"):
-            slope = self.height / self.length * draws.size(f"{key} push size", 1.2) * 10
-            push = draws.direction(f"{key} push", self.dimension, slope)
+            size = self.height / self.length * draws.size(f"{key} push size", 1.2) * 10
+            push = draws.direction(f"{key} push", self.dimension, size)
             push = [*self.zero[1:], push[-1]] if manner == "across" else push
         if manner in ("across", "push"):
             return Answer(push=push)

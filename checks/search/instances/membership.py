@@ -7,12 +7,12 @@ from typing import NamedTuple
 from boundcheck.checks.arithmetic.points import UnknownError
 from boundcheck.checks.explicit.answers import Answer, closed_form
 from boundcheck.checks.explicit.constants import Setting, constant, slope_on_set
-from boundcheck.checks.explicit.formulas import Bowl
+from boundcheck.checks.explicit.formulas import Bowl, Pitted, unpitted
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Box, Region
 from boundcheck.checks.explicit.terms import Ridge
 from boundcheck.checks.parameters.conditions import Condition
-from boundcheck.checks.search.instances.families import FAMILIES, Family, ScaledDraws
+from boundcheck.checks.search.instances.families import FAMILIES, Family, ScaledDraws, Twist
 from boundcheck.checks.search.instances.recipes import Draws, Recipe
 from boundcheck.theorems.oracles import implicit_calls, is_inexact
 from boundcheck.theorems.spec import Spec
@@ -52,6 +52,10 @@ def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candi
             continue  # its minimiser could not be certified
         if spec.objective == (name,) and not family.terms and "Q" not in spec.sets:
             continue  # it would be constant
+        if family.twist:
+            if _suits_twisted(spec, name, family, nodes, tests):
+                found.append(Candidate(family, False, False, family.twist is Twist.LEDGE))
+            continue
         for dimension in (2, 1):
             member = _member(family, 0.0, dimension)
             if _suits(spec, name, member, nodes, tests):
@@ -73,6 +77,24 @@ def _member(family: Family, core: float, dimension: int) -> Bowl:
     return Bowl([0.0] * dimension, [core] * dimension, [0.0] * dimension, terms, family.bends(scaled))
 
 
+def _suits_twisted(
+    spec: Spec, name: str, family: Family, nodes: list[Expr], tests: list[tuple[str, bool]]
+) -> bool:
+    f = _member(family, 0.0, 2)
+    if family.twist is not Twist.PITS and "Q" not in spec.sets:
+        return False
+    if family.twist is Twist.LEDGE:
+        return spec.objective == (name,) and _suits(spec, name, f, nodes, tests, centred=False)
+    # Only an exact subgradient sees a pit.
+    asks = [node for node in nodes if isinstance(node, Call) and node.name == "grad" and not is_inexact(node)]
+    pitted = Pitted(f, 100.0, _region(spec, 2) if family.twist is Twist.PITS_OUTSIDE else None)
+    return any(name_of(node.args[0]) == name for node in asks) and _suits(spec, name, pitted, nodes, tests)
+
+
+def _region(spec: Spec, dimension: int) -> Region:
+    return Box([-1.0] * dimension, [1.0] * dimension) if "Q" in spec.sets else Region()
+
+
 def _class_tests(conditions: list[Condition], name: str) -> Iterator[tuple[str, bool]]:
     """Each constant that is asked of the function, and whether it has to be positive."""
     comparisons = [node for c in conditions for node in walk(c.statement) if isinstance(node, Compare)]
@@ -91,12 +113,22 @@ def _class_tests(conditions: list[Condition], name: str) -> Iterator[tuple[str, 
                     yield known, node is large and positive(small)
 
 
-def _suits(spec: Spec, name: str, f: Bowl, nodes: list[Expr], tests: list[tuple[str, bool]]) -> bool:
-    ones = [1.0] * len(f.centre)
-    region = Box([-1.0] * len(ones), ones) if "Q" in spec.sets else Region()
-    setting = Setting(f, region, spec.objective == (name,))
+def _suits(
+    spec: Spec,
+    name: str,
+    f: Bowl | Pitted,
+    nodes: list[Expr],
+    tests: list[tuple[str, bool]],
+    *,
+    centred: bool = True,
+) -> bool:
+    bowl = unpitted(f)
+    assert isinstance(bowl, Bowl)
+    ones, region = [1.0] * len(bowl.centre), _region(spec, len(bowl.centre))
+    setting = Setting(f, region, centred and spec.objective == (name,))
     inexact = [node for node in nodes if isinstance(node, Call) and is_inexact(node)]
-    if not (f.convex_inside and f.least_chord) and any(name_of(node.args[0]) == name for node in inexact):
+    bounded_below = centred and bowl.convex_inside and bowl.least_chord  # by a convex function
+    if not bounded_below and any(name_of(node.args[0]) == name for node in inexact):
         return False
     try:
         for oracle, subject in dict.fromkeys(implicit_calls(spec.expressions())):
@@ -105,7 +137,7 @@ def _suits(spec: Spec, name: str, f: Bowl, nodes: list[Expr], tests: list[tuple[
                     oracle, f, [ones if s.kind == VECTOR else 1.0 for s in oracle.slots[1:]], Answer()
                 )
         if spec.objective == (name,) and any("X_star" in free_names(expr) for expr in spec.expressions()):
-            minimisers([(f, None)], region, f.centre)
+            minimisers([(f, None)], region, bowl.centre)
         return all(constant(known, setting, lambda _: 1e-6) > 0 or not needed for known, needed in tests)
     except UnknownError:
         return False

@@ -8,8 +8,9 @@ from typing import Any
 
 from boundcheck.checks.parameters.conditions import Condition, conditions_of
 from boundcheck.checks.parameters.exact_values import draw_parameters
-from boundcheck.checks.parameters.fitting import Adjustable, Fitter
+from boundcheck.checks.parameters.fitting import Adjustable
 from boundcheck.checks.search.instances.membership import Candidate, candidates
+from boundcheck.checks.search.instances.premises import Fitters
 from boundcheck.checks.search.instances.units import Units, is_number
 from boundcheck.theorems import limits
 from boundcheck.theorems.spec import Spec
@@ -41,7 +42,7 @@ class Plan:
     spec: Spec
     conditions: list[Condition]
     claims: list[Expr]
-    fitter: Fitter
+    fitter: Fitters
     units: Units
     powers: Mapping[str, tuple[float, float]]  # of length and height, in each parameter and free point
     candidates: Mapping[str, list[Candidate]]
@@ -72,7 +73,7 @@ def plan_for(spec: Spec, effort: str) -> Plan:
         spec,
         conditions,
         [line.closed for line in spec.claims],
-        Fitter(spec, conditions),
+        Fitters(spec, conditions),
         units,
         {name: units.of(Name(name)) for name in names},
         {name: candidates(spec, conditions, name) for name in spec.functions},

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from boundcheck.checks.arithmetic.floats import length
 from boundcheck.checks.explicit.constants import Setting, sharpness
-from boundcheck.checks.explicit.formulas import Bowl
+from boundcheck.checks.explicit.formulas import Bowl, Pitted
 from boundcheck.checks.search.trial.attempts import Outcome, floating
-from boundcheck.checks.search.trial.float_run import Trial
+from boundcheck.checks.search.trial.float_run import Reply, Trial
 from boundcheck.theorems.syntax.tree import name_of
 
 
@@ -25,7 +25,7 @@ def features(outcome: Outcome) -> set[str]:
         "several minimisers": any(isinstance(f, Bowl) and f.wide for f in objective),
         "constraint binds at the minimiser": instance.binding,
         "active projection": trial.projected,
-        "choice at a kink": any(reply.answer and reply.answer.lean for reply in trial.replies.values()),
+        "choice at a kink": any(_chose(trial, reply) for reply in trial.replies.values()),
         "δ used up": any(reply.spent > 0.999 for reply in trial.replies.values()),
         "stopped at a zero subgradient": outcome.stopped,
     }
@@ -35,6 +35,12 @@ def features(outcome: Outcome) -> set[str]:
     with suppress(ArithmeticError), floating():
         found.update(["negative step"] * _climbs(trial))
     return found | {f"family: {family.name}" for family in instance.families.values()}
+
+
+def _chose(trial: Trial, reply: Reply) -> bool:
+    """A function with pits asks for a lean everywhere, but has a pit only where that is not zero."""
+    lean = reply.answer.lean if reply.answer else None
+    return lean is not None and (any(lean) or not isinstance(trial.explicit(reply.function), Pitted))
 
 
 def _climbs(trial: Trial) -> bool:
