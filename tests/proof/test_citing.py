@@ -1,5 +1,7 @@
 """A cited spec gives its claim only where it is proved, and only where its hypotheses hold."""
 
+from dataclasses import replace
+
 import pytest
 from proof.proving import left_open, stop, written
 
@@ -103,6 +105,20 @@ def test_a_lemma_that_is_not_proved_proves_nothing(proof, ending):
     found = proof({"params": "a", "claim": "a >= 0", "uses": "lemma"}, lemma=lemma)
     assert not found.accepted
     assert "`lemma`, which is not proved" in found.message
+
+
+def test_a_theorem_is_no_longer_proved_once_the_lemma_of_its_lemma_is_spoiled(proof):
+    assert proof(USER | {"uses": "middle"}, middle=USER, lemma=DOUBLING).accepted
+    spoiled = proof(USER | {"uses": "middle"}, lemma=DOUBLING | {"invariant": "t[k] >= 9"})
+    assert "`lemma`, which is not proved" in spoiled.message
+
+
+def test_a_proof_of_a_changed_copy_does_not_count_for_the_file(proof, tmp_path):
+    false = {"params": "a", "claim": "a >= 0"}
+    assert not proof(false | {"uses": "lemma"}, lemma=false).accepted
+    lemma = boundcheck.load(tmp_path / "lemma.thm.toml")
+    assert prove(replace(lemma, conditions=lemma.claims)).accepted
+    assert not proof(false | {"uses": "lemma"}).accepted
 
 
 def test_a_lemma_s_names_do_not_meet_the_values_given_to_them(proof):

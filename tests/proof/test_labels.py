@@ -13,7 +13,7 @@ import boundcheck
 from boundcheck.checks.proof.finding.closing import find
 from boundcheck.checks.proof.kernel import smt
 from boundcheck.checks.proof.kernel.knowledge import Knowledge
-from boundcheck.checks.proof.obligations import induction
+from boundcheck.checks.proof.obligations import accepted, induction
 from boundcheck.checks.proof.prove import prove
 from boundcheck.theorems.loading.loader import load_text
 
@@ -39,10 +39,10 @@ def failing_sympy(monkeypatch):
 
     def fail():
         monkeypatch.setattr(PolyElement, "__eq__", lambda *_: False)
-        induction._proved.cache_clear()
+        accepted.forget()
 
     yield fail
-    induction._proved.cache_clear()
+    accepted.forget()
 
 
 def engines(proof):

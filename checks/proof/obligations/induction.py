@@ -1,10 +1,11 @@
 """Builds a spec's obligations from its statement, and accepts the proof only if every one is closed."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from dataclasses import replace
+from functools import reduce
 
 from boundcheck.checks.proof.kernel.certificate import Finder
 from boundcheck.checks.proof.kernel.polynomials import TooLargeError
+from boundcheck.checks.proof.obligations.accepted import CheckedProof, Source, recalled, record
 from boundcheck.checks.proof.obligations.citing import Citation, MisfitError, cited_rule
 from boundcheck.checks.proof.obligations.goals import Goal, Hypothesis, Obligation, Setting
 from boundcheck.checks.proof.obligations.statements import (
@@ -21,9 +22,8 @@ from boundcheck.checks.proof.obligations.statements import (
 )
 from boundcheck.theorems.errors import Place, SpecError
 from boundcheck.theorems.evaluate import UnsupportedError
-from boundcheck.theorems.loading.loader import id_of, load_text
+from boundcheck.theorems.loading.loader import load_file
 from boundcheck.theorems.loading.lookup import locate
-from boundcheck.theorems.loading.source import read
 from boundcheck.theorems.spec import Spec, Step
 from boundcheck.theorems.syntax.tree import (
     Compare,
@@ -44,14 +44,6 @@ class _OpenError(Exception):
     """Something could not be shown; the message says what."""
 
 
-@dataclass(frozen=True)
-class CheckedProof:
-    obligations: list[Obligation]
-    trusted: frozenset[str]  # the rules in its certificates and under `uses`, and those of what it cites
-    cited: list[str]  # ids
-    fault: str  # what could not be shown; empty if the proof is accepted
-
-
 def check_proof(spec: Spec, finder: Finder, citing: tuple[str, ...] = ()) -> CheckedProof:
     """Raises SpecError for a citation that is malformed or circular."""
     assert spec.proof
@@ -61,7 +53,8 @@ def check_proof(spec: Spec, finder: Finder, citing: tuple[str, ...] = ()) -> Che
     if proof.fault and spec.proof.start is None and last.startswith("base"):
         later = _Induction(spec, finder, start + 1, citing).checked()  # an invariant with 1 / k, say
         if not later.fault or (last.endswith("defined") and _progress(later) > _progress(proof)):
-            return later
+            proof = later
+    record(spec, finder, proof)
     return proof
 
 
@@ -77,18 +70,6 @@ def _earliest_start(spec: Spec) -> int:
     return max([0, *firsts, *(line.first for line in spec.proof.invariants)])
 
 
-@lru_cache(maxsize=64)
-def _proved(
-    content: str, spec_id: str, path: str, finder: Finder, citing: tuple[str, ...], without: frozenset[str]
-) -> tuple[Spec, CheckedProof | None]:
-    """A cited proof forgoes what the citing one does. Its obligations are large, and are not kept."""
-    spec = load_text(content, spec_id, path)
-    if not spec.proof:
-        return spec, None
-    spec = replace(spec, proof=replace(spec.proof, without=spec.proof.without | without))
-    return spec, replace(check_proof(spec, finder, citing), obligations=[])
-
-
 class _Induction:
     """Shows one statement after another, and stops at the first that stays open.
 
@@ -100,7 +81,7 @@ class _Induction:
         self.spec, self.proof, self.finder, self.start, self.citing = spec, spec.proof, finder, start, citing
         self.obligations: list[Obligation] = []
         self.trusted: set[str] = set()
-        self.cited: list[str] = []
+        self.sources: list[Source] = []
 
     def checked(self) -> CheckedProof:
         fault = ""
@@ -110,7 +91,7 @@ class _Induction:
             fault = str(error)
         for obligation in (one for one in self.obligations if one.is_closed):
             self.trusted |= obligation.trusted
-        return CheckedProof(self.obligations, frozenset(self.trusted), self.cited, fault)
+        return CheckedProof(self.obligations, frozenset(self.trusted), self.sources, fault)
 
     def _show(
         self, name: str, setting: Setting, statement: Expr, stated: bool = False, routine: bool = False
@@ -191,22 +172,25 @@ class _Induction:
         return anywhere, of_run
 
     def _cited(self, name: str, place: Place) -> Spec:
+        beside, chain = self.spec.path or None, (*self.citing, self.spec.text)
         try:
-            path = locate(name, self.spec.path or None)
+            path = locate(name, beside)
         except SpecError as error:
             raise SpecError(place, f"cannot cite `{name}`: {error.cause}") from None
-        content, chain = read(path), (*self.citing, self.spec.text)
-        if content in chain:
+        cited = load_file(path)
+        if cited.text in chain:
             raise SpecError(place, f"the citations are circular: `{name}` leads back to itself")
-        cited, proof = _proved(content, id_of(path), str(path), self.finder, chain, self.proof.without)
-        if not proof:
+        if not cited.proof:
             raise _OpenError(f"it cites `{cited.id}`, which is not proved")
+        # A cited proof forgoes what the citing one does.
+        asked = replace(cited, proof=replace(cited.proof, without=cited.proof.without | self.proof.without))
+        proof = recalled(asked, self.finder, chain) or check_proof(asked, self.finder, chain)
         if proof.fault:
             forgone = " or ".join(f"`{rule}`" for rule in sorted(self.proof.without))
             how = f" without {forgone}" if forgone else ""
             raise _OpenError(f"it cites `{cited.id}`, which is not proved{how}: {proof.fault}")
         self.trusted.update(proof.trusted)
-        self.cited += [one for one in (cited.id, *proof.cited) if one not in self.cited]
+        self.sources += [Source(name, beside, cited), *proof.sources]
         return cited
 
     def _steps(self, setting: Setting, steps: list[Step]) -> Setting:
