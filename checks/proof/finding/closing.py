@@ -86,8 +86,8 @@ class _Attempt:
 
     def by_z3(self) -> Certificate | None:
         """With nothing hidden from z3, though it knows of inner products only the facts stated."""
-        answer = smt.solve((fact.formula for fact in self.facts), lambda _: False)
-        return Certificate(self.facts) if answer.status == "unsat" else None
+        is_refuted = smt.refutes((fact.formula for fact in self.facts), lambda _: False)
+        return Certificate(self.facts) if is_refuted else None
 
     def by_identities(self, *, squares: bool) -> Certificate | Failure | None:
         """With `squares`, any sum of squares may be used, and not only the squares among the facts."""

@@ -5,6 +5,8 @@ Weights that are found at such a point usually work everywhere.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import and_, or_
 from typing import Any
 
 import numpy as np
@@ -51,20 +53,19 @@ class Point:
         self.margins: dict[Atom, Any] = {}
 
     def holds(self, formula: Formula) -> Any:
-        match formula:
-            case Not(negated):
-                return np.logical_not(self.holds(negated))
-            case And(parts) | Or(parts):
-                truth = isinstance(formula, And)
-                for part in parts:
-                    truth = truth & self.holds(part) if isinstance(formula, And) else truth | self.holds(part)
-                return truth
-        if isinstance(formula, Prop) or formula in self.chosen:
+        if isinstance(formula, Atom):
+            if (margin := self.margins.get(formula)) is None:
+                if formula in self.chosen:
+                    return self.chosen[formula]
+                total, size = evaluate(formula.value, self.values)
+                margin = self.margins[formula] = total / (size + 1e-300)
+            return margin >= -_TOLERANCE
+        if isinstance(formula, Not):
+            return self.holds(formula.part) ^ True
+        if isinstance(formula, Prop):
             return self.chosen.get(formula, False)
-        if formula not in self.margins:
-            total, size = evaluate(formula.value, self.values)
-            self.margins[formula] = total / (size + 1e-300)
-        return self.margins[formula] >= -_TOLERANCE
+        is_and = isinstance(formula, And)
+        return reduce(and_ if is_and else or_, map(self.holds, formula.parts), is_and)
 
     def number(self, value: Scalar) -> float:
         """0 where the terms cancel, and not a number where it is undefined."""
@@ -98,11 +99,11 @@ class _Ones(dict[int, Any]):
 
 def generic(formulas: Sequence[Formula], answer: Answer, random: np.random.Generator) -> Point:
     point, symbols = Point(_Ones(answer.values), answer.chosen), list(answer.values)
-    seen = {formula: [one for one in atoms(formula) if one not in answer.chosen] for formula in formulas}
-    visible = dict.fromkeys(one for some in seen.values() for one in some)
+    seen = [(formula, [one for one in atoms(formula) if one not in answer.chosen]) for formula in formulas]
+    visible = dict.fromkeys(one for _, some in seen for one in some)
     halves = {one for one in visible if atom(-one.value) in visible}  # of equalities, perhaps
-    with_halves = [formula for formula, some in seen.items() if not halves.isdisjoint(some)]
-    required = both(*(_given(answer.chosen, formula) for formula, some in seen.items() if some))
+    with_halves = [formula for formula, some in seen if not halves.isdisjoint(some)]
+    required = both(*(_given(answer.chosen, formula) for formula, some in seen if some))
     with np.errstate(all="ignore"), suppress(OverflowError):
         margins_at = _margins([one.value for one in visible])
         for _ in range(_SWEEPS if symbols else 0):

@@ -124,8 +124,7 @@ class Task:
         try:
             if not (self._are_ours(sums) and all(adds_up(knowledge, one) for one in sums)):
                 return False
-            answer = smt.solve(certificate.formulas(knowledge), partial(is_hidden, certificate.hidden))
-            return answer.status == "unsat"
+            return smt.refutes(certificate.formulas(knowledge), partial(is_hidden, certificate.hidden))
         except TooLargeError:
             return False
 

@@ -51,6 +51,7 @@ class Table:
         self.factors: list[Scalar] = []  # irreducible denominators
         self.aliases: dict[Hashable, str] = {}  # short names of vectors, for display
         self.indices: dict[str, str] = {}  # what an index that attains an extremum stands for, likewise
+        self._factored: dict[str, tuple[Fraction, dict[int, int]]] = {}
         self._factor_ids: dict[str, int] = {}
         self._numbers: dict[Fraction | int, Scalar] = {}
         self._monomials: dict[Monomial, Scalar] = {}
@@ -93,12 +94,14 @@ class Table:
 
     def factor(self, value: "Scalar") -> tuple[Fraction, dict[int, int]]:
         """The numerator as a number times powers of `factors`."""
-        content, parts = value.num.factors
-        for part, _ in parts:
-            if part.written not in self._factor_ids:
-                self._factor_ids[part.written] = len(self.factors)
-                self.factors.append(Scalar(self, part))
-        return content, {self._factor_ids[part.written]: power for part, power in parts}
+        if value.num.written not in self._factored:
+            content, parts = value.num.factors
+            for part, _ in parts:
+                if part.written not in self._factor_ids:
+                    self._factor_ids[part.written] = len(self.factors)
+                    self.factors.append(Scalar(self, part))
+            self._factored[value.num.written] = content, {self._factor_ids[p.written]: n for p, n in parts}
+        return self._factored[value.num.written]
 
 
 class Scalar:

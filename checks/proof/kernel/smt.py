@@ -9,6 +9,7 @@ from functools import lru_cache
 import z3
 
 from boundcheck.checks.proof.kernel.logic import And, Atom, Formula, Not, Prop, atom
+from boundcheck.checks.proof.kernel.numerators import Polynomial
 from boundcheck.checks.proof.kernel.polynomials import Scalar, TooLargeError
 
 # z3 counts its own steps, so that an answer does not depend on the machine or its load. The clock is a
@@ -37,13 +38,13 @@ class Script:
         self.declared = "".join(f"(declare-const v{symbol} Real)" for symbol in sorted(self.symbols))
         self.declared += "".join(f"(declare-const {name} Bool)" for name in self.names.values())
 
+    @property
+    def asserted(self) -> str:
+        return self.declared + "".join(f"(assert {one})" for one in self.formulas)
+
     def _polynomial(self, value: Scalar) -> str:
         self.symbols.update(value.num.symbols)
-        terms = []
-        for monomial, coefficient in value.terms:
-            factors = " ".join(f"v{symbol}" for symbol, power in monomial for _ in range(power))
-            terms.append(f"(* 1.0 {_number(coefficient)} {factors})")
-        return f"(+ 0.0 0.0 {' '.join(terms)})"
+        return _sum(value.num)
 
     def _write(self, formula: Formula) -> str:
         match formula:
@@ -61,9 +62,23 @@ class Script:
 
 def solve(formulas: Iterable[Formula], opaque: Callable[[Atom], bool], steps: int = STEPS) -> Answer:
     script = Script(formulas, opaque)
-    status, model = _ask(script.declared + "".join(f"(assert {one})" for one in script.formulas), steps)
+    status, model = _ask(script.asserted, steps, with_model=True)
     values = {symbol: model.get(f"v{symbol}", 1.0) for symbol in sorted(script.symbols)}
     return Answer(status, values, {leaf: bool(model.get(name)) for leaf, name in script.names.items()})
+
+
+def refutes(formulas: Iterable[Formula], opaque: Callable[[Atom], bool], steps: int = STEPS) -> bool:
+    """Whether z3 shows that they cannot all hold."""
+    return _ask(Script(formulas, opaque).asserted, steps)[0] == "unsat"
+
+
+@lru_cache(maxsize=1024)
+def _sum(polynomial: Polynomial) -> str:
+    terms = []
+    for monomial, coefficient in polynomial.terms:
+        factors = " ".join(f"v{symbol}" for symbol, power in monomial for _ in range(power))
+        terms.append(f"(* 1.0 {_number(coefficient)} {factors})")
+    return f"(+ 0.0 0.0 {' '.join(terms)})"
 
 
 def _number(value: Fraction) -> str:
@@ -78,7 +93,7 @@ def load(solver: z3.Solver, script: str, steps: int) -> None:
 
 
 @lru_cache(maxsize=256)
-def _ask(script: str, steps: int) -> tuple[str, dict[str, float]]:
+def _ask(script: str, steps: int, *, with_model: bool = False) -> tuple[str, dict[str, float]]:
     for tactic, seed in _STRATEGIES:
         context = z3.Context()
         if seed:
@@ -90,10 +105,8 @@ def _ask(script: str, steps: int) -> tuple[str, dict[str, float]]:
             status = str(solver.check())
         except z3.Z3Exception:
             continue
-        if status == "unsat":
-            return status, {}
-        if status == "sat":
-            return status, _read(solver.model(), context, script)
+        if status != "unknown":
+            return status, _read(solver.model(), context, script) if with_model and status == "sat" else {}
         if solver.reason_unknown() == "timeout":
             raise TooLargeError(f"z3 gave no answer in {SECONDS} seconds")
     return "unknown", {}

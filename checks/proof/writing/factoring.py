@@ -51,6 +51,13 @@ def compared(op: str, gap: Expr) -> Compare:
     return Compare(op, added(left), added(right))
 
 
+def cancels(expr: Expr) -> bool:
+    try:
+        return _Writer().read(expr).is_zero
+    except (TooLargeError, ZeroDivisionError):
+        return False
+
+
 @lru_cache(maxsize=4096)
 def _short_terms(expr: Expr) -> list[Signed]:
     writer = _Writer()
@@ -73,6 +80,7 @@ class _Writer:
         self.table = Table()
         self.unknowns: dict[Expr, Scalar] = {}
         self.lengths: list[int] = []  # of each as it is written
+        self._factors: dict[int, list[Signed]] = {}
 
     def read(self, expr: Expr) -> Scalar:
         match expr:
@@ -131,7 +139,7 @@ class _Writer:
         for factors in (powers, value.den):
             lines.append([])
             for number, power in factors.items():
-                terms = self._factor(self.table.factors[number])
+                terms = self._factor(number)
                 if absorb_sign and content < 0 and power % 2 and not all(term.positive for term in terms):
                     content, terms = -content, [Signed(not term.positive, term.size) for term in terms]
                 lines[-1].append(added(terms) if power == 1 else Binary("^", added(terms), integer(power)))
@@ -139,10 +147,13 @@ class _Writer:
         top, bottom = _multiplied(size.numerator, lines[0]), _multiplied(size.denominator, lines[1])
         return Signed(content > 0, top if bottom == integer(1) else Binary("/", top, bottom))
 
-    def _factor(self, factor: Scalar) -> list[Signed]:
+    def _factor(self, number: int) -> list[Signed]:
+        factor = self.table.factors[number]
         if len(factor.terms) == 1:
             return [Signed(True, list(self.unknowns)[min(factor.symbols)])]
-        return self._grouped(factor)
+        if number not in self._factors:
+            self._factors[number] = self._grouped(factor)
+        return self._factors[number]
 
 
 def _multiplied(number: int, factors: list[Expr]) -> Expr:

@@ -30,6 +30,7 @@ from boundcheck.checks.proof.kernel.logic import (
     negation,
 )
 from boundcheck.checks.proof.kernel.polynomials import NOTHING, Scalar, TooLargeError, Vec
+from boundcheck.checks.proof.writing.factoring import cancels
 from boundcheck.checks.proof.writing.sentences import against_zero, quantity, sentence
 from boundcheck.checks.proof.writing.tidying import read, tidied
 from boundcheck.checks.result import Identity, Term
@@ -72,7 +73,6 @@ class Explainer:
         facts = (*certificate.facts, *(one for one in task.facts(0) if not isinstance(one.formula, Or)))
         self._true = dict.fromkeys(fact.formula for fact in facts if fact.rule not in _SUPPOSED)
         self._lemmas = [lemma(self.knowledge, one) for one in certificate.sums]
-        self._possible: dict[tuple[Formula, ...], bool] = {(): True}
         parts = conjuncts(negation(task.goal)) or (TRUE,)  # of `A implies B`, they are A and `not B`
         self._premises, self._conclusion = parts[:-1], parts[-1]
         self._shown: set[Fact | None] = set()
@@ -90,15 +90,16 @@ class Explainer:
     def _follows(self, case: Sequence[Formula], formula: Formula) -> bool:
         if all(part in self._true or part in case for part in conjuncts(formula)):
             return True
+        if not self._contradict(*self._lemmas, *case, negation(formula)):
+            return False
         # Everything follows in a case that the lemmas rule out, so there they are left aside.
-        if tuple(case) not in self._possible:
-            self._possible[tuple(case)] = not self._contradict(*self._lemmas, *case)
-        return self._contradict(*self._lemmas * self._possible[tuple(case)], *case, negation(formula))
+        is_possible = not case or not self._contradict(*self._lemmas, *case)
+        return is_possible or self._contradict(*case, negation(formula))
 
     def _contradict(self, *formulas: Formula) -> bool:
         opaque = partial(is_hidden, self.certificate.hidden)
         try:
-            return smt.solve([*self._true, *formulas], opaque, _STEPS).status == "unsat"
+            return smt.refutes([*self._true, *formulas], opaque, _STEPS)
         except TooLargeError:
             return False
 
@@ -257,4 +258,5 @@ def _gap_of(inequality: str) -> str:
 
 
 def _is_idle(inequality: str) -> bool:
-    return isinstance(read(inequality), Compare) and against_zero(">=", _gap_of(inequality)) == "0 >= 0"
+    line = read(inequality)
+    return isinstance(line, Compare) and cancels(Binary("-", line.left, line.right))
