@@ -76,7 +76,7 @@ class Evaluator(ABC):
             a, b = self.value(expr.left, env), self.value(expr.right, env)
             if op == "*":
                 return self.multiply(a, b)
-            return self.divide(a, b) if op == "/" else self.settled(a + b if op == "+" else a - b, a)
+            return self.divide(a, b) if op == "/" else self.denoised(a + b if op == "+" else a - b, a)
         if isinstance(expr, Call):
             return self.ask(expr, env) if expr.name in ORACLES else self.call(expr, env)
         if type(expr) is Neg:
@@ -133,7 +133,7 @@ class Evaluator(ABC):
             return template.format(*values)
         return text(at_indices(expr, env, lambda index: Name(str(self.index(index, env)))))
 
-    def settled(self, total: Any, first: Any) -> Any:
+    def denoised(self, total: Any, first: Any) -> Any:
         """A sum or a difference, given its first term. An arithmetic that rounds may clear it of noise."""
         return total
 

@@ -239,9 +239,12 @@ class Run(Evaluator):
         """`and`, `or` and `implies` stop at the first part that settles them, as in Python."""
         if type(statement) is Compare:
             op, left, right = statement.op, statement.left, statement.right
-            if _compares_indices(statement, *[name for name in env if type(env[name]) is int]):
+            names = _index_names(statement)
+            if names is not None and all(type(env.get(name)) is int for name in names):
                 return bool(ORDER[op](self.index(left, env), self.index(right, env)))
             return self.compare(op, self.value(left, env), self.value(right, env), statement.vector)
+        if type(statement) is Fold:
+            return all(self.holds(statement.body, inner) for inner in self.members(statement, env))
         match statement:
             case Member(point, target):
                 if target != "X_star" and target not in self.spec.sets:
@@ -256,12 +259,13 @@ class Run(Evaluator):
                 return not self.holds(part, env)
             case Logic("implies", (premise, conclusion)):
                 return not self.holds(premise, env) or self.holds(conclusion, env)
-        assert isinstance(statement, Fold)
-        return all(self.holds(statement.body, inner) for inner in self.members(statement, env))
+        raise TypeError(statement)
 
     def parts(self, statement: Expr, env: Env) -> Iterator[tuple[Expr, Env]]:
         """The statements that must all hold: through `and`, `all`, and an `implies` whose premise holds."""
         match statement:
+            case Compare():  # by far the commonest
+                yield statement, env
             case Logic("and", parts):
                 for part in parts:
                     yield from self.parts(part, env)
@@ -288,5 +292,7 @@ def _identity(loop: Fold) -> tuple[object, frozenset[str]]:
 
 
 @cached_on_argument
-def _compares_indices(statement: Compare, *indices: str) -> bool:
-    return is_index(statement.left, frozenset(indices)) and is_index(statement.right, frozenset(indices))
+def _index_names(statement: Compare) -> frozenset[str] | None:
+    """The names that must be loop variables for both sides to be indices; None if that is not enough."""
+    names = free_names(statement) - {"N"}
+    return names if is_index(statement.left, names) and is_index(statement.right, names) else None

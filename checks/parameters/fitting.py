@@ -1,7 +1,6 @@
 """Chooses each parameter in the range that the conditions leave it, often where one of them binds."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 from boundcheck.checks.arithmetic.floats import Floats
@@ -120,8 +119,10 @@ class Fitter:
         for index in indices:
             allowed = Range()
             for part, path in parts.get(index, ()):
-                with suppress(ArithmeticError):
+                try:
                     self._narrow(run, allowed, part, path, name, index)
+                except ArithmeticError:
+                    continue
             place = places(name, index)
             if chased and place.end == TIGHT:
                 place = Place(0, 4.0 ** (attempt - 3) * abs(run.free(name, index)) / scale)

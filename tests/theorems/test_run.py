@@ -1,12 +1,16 @@
 """Methods as researchers write them load, and run as the same method written out in Python does."""
 
 import math
+import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from boundcheck.checks.arithmetic.floats import Floats
 from boundcheck.theorems.evaluate import UndefinedError
+from boundcheck.theorems.syntax.caching import cached_on_argument
+from boundcheck.theorems.syntax.tree import Fold, integer
 
 L, ALPHA, BETA, N = 4.0, 0.125, 0.5, 6
 CURVATURES, START = np.array([1.0, 4.0]), np.array([3.0, -2.0])
@@ -178,6 +182,9 @@ def test_a_method_runs_as_written_in_any_order(name, order, spec):
         ("sum(sum(i * j for j in range(i)) for i in range(4))", 11),
         ("sum(sum(k for k in range(k)) for k in range(4))", 4),
         ("max((i - 2)^2 for i in range(N)) + min(1, L, 0.5)", 9.5),
+        ("sum(max(i for i in range(N - j)) for j in range(N))", 5 + 4 + 3 + 2 + 1),
+        ("sum(min(i for i in range(j, N)) for j in range(N))", 1 + 2 + 3 + 4 + 5),
+        ("sum(min((i - j)^2 for i in range(3)) for j in range(N))", 1 + 4 + 9),
         ("(1 if N > 5 else 1 / 0) + 0^0 + (-2)^3 + 8^(1/3)", -4),
         ("ln(exp(2)) + abs(-1) + sqrt(L)", 5),
         ("f(x[0]) - f(0) + dist(x[0], Q)^2 + dist(x[0], X_star)^2", 12.5 + 5 + 13),
@@ -189,6 +196,37 @@ def test_a_method_runs_as_written_in_any_order(name, order, spec):
 def test_an_expression_has_its_value(expression, value, spec):
     loaded = spec(assume=["convex(f)", "closed_convex(Q)"], claim=f"{expression} <= 0")
     assert Quadratic(loaded).value(loaded.claims[0].expr.left, {}) == pytest.approx(value)
+
+
+def test_the_best_value_so_far_costs_one_value_a_step(spec):
+    loaded = spec(claim="min(f(x[i]) for i in range(k + 1)) <= 12.5")
+    run, asked = Quadratic(loaded), []
+    run.apply = lambda *question: asked.append(question[2]) or Quadratic.apply(run, *question)
+    assert run.holds(loaded.claims[0].closed, {})
+    assert asked == [f"x[{k}]" for k in range(N + 1)]
+
+
+def test_a_maximum_follows_a_parameter_that_is_changed(spec):
+    loaded = spec(claim="max(L * i for i in range(3)) <= 0")
+    run, largest = Quadratic(loaded), loaded.claims[0].expr.left
+    assert run.value(largest, {}) == 2 * L
+    run.assign("L", 7.0)
+    assert run.value(largest, {}) == 14
+
+
+@pytest.mark.parametrize("op", ["sum", "max"])
+def test_a_loop_never_gets_the_terms_of_one_that_has_been_discarded(op, spec):
+    run = Quadratic(spec())
+    values = [run.value(Fold(op, integer(n), "i", integer(0), integer(1)), {}) for n in range(50)]
+    assert values == list(range(50))
+
+
+def test_what_is_cached_on_a_spec_reaches_neither_a_worker_nor_a_changed_spec(spec):
+    titled = cached_on_argument(lambda one: lambda: one.title)  # a result that cannot be pickled
+    first = replace(spec(), title="first")
+    assert titled(first) is titled(first)
+    assert titled(pickle.loads(pickle.dumps(first)))() == "first"
+    assert titled(replace(first, title="second"))() == "second"
 
 
 @pytest.mark.parametrize(

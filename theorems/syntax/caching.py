@@ -18,16 +18,16 @@ def cached_on_argument(derive: Callable[..., T]) -> Callable[..., T]:
 
     That argument must never change. It is not hashed, which for a tree would cost as much as a walk.
     """
-    name = f"{derive.__module__}.{derive.__qualname__}"
 
     @wraps(derive)
-    def cached(owner: object, *args: Hashable) -> T:
-        if (results := getattr(owner, name, None)) is None:
-            object.__setattr__(owner, name, results := _Results())
+    def cached(owner: Any, *args: Hashable) -> T:
         try:
-            found: T = results[args]
-        except KeyError:
-            found = results[args] = derive(owner, *args)
+            found: T = owner.cached_results[derive, args]
+        except (AttributeError, KeyError):
+            found = derive(owner, *args)
+            if not hasattr(owner, "cached_results"):
+                object.__setattr__(owner, "cached_results", _Results())  # the owner may be frozen
+            owner.cached_results[derive, args] = found
         return found
 
     return cached

@@ -99,10 +99,9 @@ class Rows:
     def only(self, mask: Mask) -> "Rows":
         if mask.all():
             return self
-        kept = mask[self.owner]
-        return Rows(
-            self.linear[mask], (mask.cumsum() - 1)[self.owner[kept]], self.left[kept], self.right[kept]
-        )
+        kept = np.flatnonzero(mask[self.owner])
+        owner = (mask.cumsum() - 1)[self.owner[kept]]
+        return Rows(self.linear.compress(mask, 0), owner, self.left.take(kept, 0), self.right.take(kept, 0))
 
     def times(self, factors: Array) -> "Rows":
         return Rows(

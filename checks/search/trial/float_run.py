@@ -23,8 +23,8 @@ from boundcheck.theorems.run import Function, Question
 from boundcheck.theorems.syntax.tree import Call, Element, Expr, Name, Num, integer
 
 _CANCELLED = 1e-13  # a sum this much smaller than its terms would be 0 in exact arithmetic, or is noise
-_SHORT = 20  # up to this many coordinates, a loop is faster than NumPy
-_PLAIN = Answer()
+_SHORT = 20  # up to this many coordinates, a loop looks at them faster than NumPy does
+_PLAIN = Answer()  # with no lean
 _READ = (Name, Element, Call, Num)  # the nodes that shaking disturbs
 
 
@@ -91,10 +91,10 @@ class Trial(Adjustable):
             self._shaking = False
             del self.value
 
-    def settled(self, total: Any, first: Any) -> Any:
+    def denoised(self, total: Any, first: Any) -> Any:
         if isinstance(total, float):
             return 0.0 if abs(total) < _CANCELLED * abs(first) else total
-        if len(total) <= _SHORT:
+        if len(total) <= _SHORT:  # mostly nothing has cancelled
             for coordinate, term in zip(total.tolist(), first.tolist()):  # noqa: B905
                 if coordinate and abs(coordinate) < _CANCELLED * abs(term):
                     break
@@ -132,8 +132,8 @@ class Trial(Adjustable):
         if name in self.plan.fitter.owned:
             return super().free(name, index)
         term = name if index is None else f"{name}[{index}]"
-        tied = self.plan.equal.get(Name(name) if index is None else Element(name, integer(index)))
-        if tied:
+        equal = self.plan.equal
+        if equal and (tied := equal.get(Name(name) if index is None else Element(name, integer(index)))):
             self.points[term] = self.value(tied, {})
         elif name in self.plan.estimates:
             exact = self.value(self.plan.estimates[name], {"k": index})
