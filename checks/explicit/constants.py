@@ -43,7 +43,7 @@ class Setting:
         """A function that agrees with this one on an open set around Q, so in its subgradients on Q too."""
         f = self.function
         f = unpitted(f) if self.spares_set() else self.everywhere()
-        if isinstance(f, Bowl) and f.bends and (highest := _highest(f, self.region)) is not None:
+        if isinstance(f, Bowl) and f.bends and (highest := highest_on(f, self.region)) is not None:
             for n, (level, _) in enumerate(f.bends):
                 if _is_surely_below(highest, level):  # from here on φ is free, and steep spoils no constant
                     return replace(f, bends=[*f.bends[:n], [level, most(*f.rises)]])
@@ -68,7 +68,7 @@ class Setting:
         return f
 
 
-def _highest(f: Bowl, region: Region) -> Scalar | None:
+def highest_on(f: Bowl, region: Region) -> Scalar | None:
     """A bound on the argument of φ over Q, from its value at one point and its slope."""
     try:
         start = region.project(f.centre)
@@ -115,7 +115,7 @@ def slope_on_set(setting: Setting) -> Scalar:
         origin = times(0, f.slopes[0])
         steepest = slope_of_maximum(f.slopes, f.intercepts, origin, region)
         return steepest + f.mu * region.reach(origin) if sign(f.mu) else steepest
-    highest = _highest(f, region) if f.bends else None
+    highest = highest_on(f, region) if f.bends else None
     try:
         rises = [rise for level, rise in f.bends if highest is None or level < highest]
     except UndecidedError:

@@ -8,7 +8,7 @@ from functools import partial
 from boundcheck.checks.arithmetic.floats import ROUNDING
 from boundcheck.checks.arithmetic.points import Point, UnknownError, minus, norm, plus, times
 from boundcheck.checks.explicit.answers import Answer, subgradient
-from boundcheck.checks.explicit.constants import Setting, sharpness, slope
+from boundcheck.checks.explicit.constants import Setting, highest_on, sharpness, slope
 from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pitted
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Region
@@ -24,6 +24,7 @@ SCALES = (1.0, 1.0, 10.0, 0.1, 100.0, 0.01, 1000.0, 0.001)
 DIMENSIONS = (1, 1, 2, 2, 2, 3, 4, 5)
 _MOST_DIMENSIONS = 10  # for a family that wants one for each step
 _FAR = 100.0  # a point this many times as far out is mostly beyond Q, and is pulled back to its boundary
+_STEEP = 10.0  # how many times its usual tilt a hillside has
 _POSITIONS = ("diagonal",) * 3 + ("anywhere",) * 11 + ("on an axis", "on an axis", "repeated", "central")
 _ENDS = (TIGHT,) * 5 + (INSIDE,) * 3 + (NATURAL, OPPOSITE)
 
@@ -76,6 +77,9 @@ class Drawn(Instance):
         on_a_line = any(candidate.on_a_line for candidate in chosen.values())
         drawn_dimension = 1 if on_a_line else draws.choice("dimension", DIMENSIONS)
         self.dimension = max(drawn_dimension, least_dimension, self.horizon * plan.uses_basis)
+        self._twists = {family.twist for family in self.families.values()}
+        if Twist.HILLSIDE in self._twists:  # it needs a direction along Q as well as one across
+            self.dimension = max(self.dimension, 2)
         if any(family.wants_dimensions for family in self.families.values()) and draws.chance("roomy", 2):
             self.dimension = max(self.dimension, min(self.horizon, _MOST_DIMENSIONS))
         self.length = draws.choice("length", SCALES) * draws.size("length factor", 0)
@@ -91,7 +95,7 @@ class Drawn(Instance):
         ]
         cores = {name: self._core(name) if name in flat else self.zero for name in spec.functions}
         core = cores[spec.objective[0]] if spec.objective else self.zero
-        self.binding = (
+        self.binding = Twist.HILLSIDE in self._twists or (
             bool(spec.objective) and "Q" in spec.sets and not any(core) and draws.chance("binding", 2)
         )
         self.walled = [
@@ -175,6 +179,11 @@ class Drawn(Instance):
         scaled = self._scaled(name, self.draws.size(f"{name} factor", 0))
         if twist is Twist.LEDGE:
             return on_ledge(scaled, f, self.feasible)
+        if twist is Twist.HILLSIDE:
+            return replace(f, tilt=times(_STEEP, f.tilt))
+        if twist is Twist.BENDS_OUTSIDE:
+            top = digits(1.01 * (highest_on(f, self.feasible) or 0.0), 3)
+            return replace(f, bends=[[top + level, rise] for level, rise in f.bends])
         # Mostly just steeper than the bowl, which is the least that it can be with a Lipschitz constant.
         margin = 1.01 + self.draws.size(f"{name} pits", 1.5) / 10
         steepness = digits(margin * slope(Setting(f, Region(), False)), 3)
@@ -228,8 +237,18 @@ class Drawn(Instance):
                 inside = pulled_into(region, point)
                 # From the far side of a set that binds, every point would land on the minimiser.
                 point = inside if inside != origin else pulled_into(region, minus(times(2, origin), point))
+            elif is_place and any(twist and twist.outside for twist in self._twists):
+                point = self._stray(term, point)
             self._points[term] = point
         return self._points[term]
+
+    def _stray(self, term: str, point: Point) -> Point:
+        """Mostly a point outside Q: the given one, its mirror image, or one of those moved outwards."""
+        if self.draws.chance(f"{term} may be inside", 8):
+            return point
+        offset = minus(point, self.centre)
+        tried = (plus(self.centre, offset, way * 2.0**n) for n in range(8) for way in (1, -1))
+        return next((one for one in tried if not self.feasible.contains(one)), point)
 
     def _position(self, term: str, origin: Point, scale: float) -> Point:
         position = self.draws.choice(f"{term} position", _POSITIONS)
@@ -270,6 +289,10 @@ class Drawn(Instance):
         manner = draws.choice(
             "oracle errs", ("tangent", "across", "across", "push", "both") if on_set else ("",)
         )
+        if on_set and Twist.HILLSIDE in self._twists and draws.choice("oracle levels", (False, True, True)):
+            f = self.functions[self.plan.spec.objective[0]][0]
+            assert isinstance(f, Bowl)
+            return Answer(push=times(-1, f.tilt))  # below Q, it costs nothing to leave the tilt out
         push = None
         if manner in ("across", "push", "both"):
             size = self.height / self.length * draws.size(f"{key} push size", 1.2) * 10

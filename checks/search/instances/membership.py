@@ -41,7 +41,7 @@ class Candidate(NamedTuple):
         return self.family.traps or self.on_a_line or self.may_be_walled
 
 
-def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candidate]:
+def candidates(spec: Spec, conditions: list[Condition], name: str, *, strays: bool) -> list[Candidate]:
     """Empty if no family has the constants that the classes of the function need."""
     nodes = [node for expr in spec.expressions() for node in walk(expr)]
     tests = list(_class_tests(conditions, name))
@@ -53,7 +53,7 @@ def candidates(spec: Spec, conditions: list[Condition], name: str) -> list[Candi
         if spec.objective == (name,) and not family.terms and "Q" not in spec.sets:
             continue  # it would be constant
         if family.twist:
-            if _suits_twisted(spec, name, family, nodes, tests):
+            if (strays or not family.twist.outside) and _suits_twisted(spec, name, family, nodes, tests):
                 found.append(Candidate(family, False, False, family.twist is Twist.LEDGE))
             continue
         for dimension in (2, 1):
@@ -85,10 +85,13 @@ def _suits_twisted(
         return False
     if family.twist is Twist.LEDGE:
         return spec.objective == (name,) and _suits(spec, name, f, nodes, tests, centred=False)
-    # Only an exact subgradient sees a pit.
+    if family.twist is Twist.HILLSIDE:
+        return spec.objective == (name,) and _suits(spec, name, f, nodes, tests)
+    # Only an exact subgradient shows these: a δ-subgradient comes from a convex function below.
     asks = [node for node in nodes if isinstance(node, Call) and node.name == "grad" and not is_inexact(node)]
     pitted = Pitted(f, 100.0, _region(spec, 2) if family.twist is Twist.PITS_OUTSIDE else None)
-    return any(name_of(node.args[0]) == name for node in asks) and _suits(spec, name, pitted, nodes, tests)
+    member = f if family.twist is Twist.BENDS_OUTSIDE else pitted
+    return any(name_of(node.args[0]) == name for node in asks) and _suits(spec, name, member, nodes, tests)
 
 
 def _region(spec: Spec, dimension: int) -> Region:

@@ -13,6 +13,7 @@ from boundcheck.checks.search.instances.membership import Candidate, candidates
 from boundcheck.checks.search.instances.premises import Fitters
 from boundcheck.checks.search.instances.units import Units, is_number
 from boundcheck.theorems import limits
+from boundcheck.theorems.oracles import PROJECTION
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import (
     Binary,
@@ -26,6 +27,7 @@ from boundcheck.theorems.syntax.tree import (
     conjuncts,
     free_names,
     integer,
+    name_of,
     walk,
 )
 
@@ -69,6 +71,13 @@ def plan_for(spec: Spec, effort: str) -> Plan:
     nodes = [node for expr in spec.expressions() for node in walk(expr)]
     calls = [node for c in conditions for node in walk(c.statement) if isinstance(node, Call)]
     names = [*spec.free, *spec.sequences]
+    inside = {
+        name_of(part.point): part.set
+        for part in assumed
+        if isinstance(part, Member) and isinstance(part.point, Name | Element)
+    }
+    asked = [node.args[1] for node in nodes if isinstance(node, Call) and node.name == "grad"]
+    strays = "Q" in spec.sets and not all(_is_in_set(spec, point, inside) for point in asked)
     return Plan(
         spec,
         conditions,
@@ -76,13 +85,9 @@ def plan_for(spec: Spec, effort: str) -> Plan:
         Fitters(spec, conditions),
         units,
         {name: units.of(Name(name)) for name in names},
-        {name: candidates(spec, conditions, name) for name in spec.functions},
+        {name: candidates(spec, conditions, name, strays=strays) for name in spec.functions},
         _horizons(spec, conditions, effort),
-        {
-            part.point.id if isinstance(part.point, Name) else part.point.name: part.set
-            for part in assumed
-            if isinstance(part, Member) and isinstance(part.point, Name | Element)
-        },
+        inside,
         _equalities(spec, assumed),
         _estimates(spec, assumed),
         [c for c in conditions if c.measured and not c.direct and any(map(_has_limit, walk(c.statement)))],
@@ -98,6 +103,21 @@ def plan_for(spec: Spec, effort: str) -> Plan:
             for node in nodes
         ),
         any(isinstance(node, Call) and node.name == "basis" for node in nodes),
+    )
+
+
+def _is_in_set(spec: Spec, point: Expr, inside: Mapping[str, str]) -> bool:
+    """Whether it is plain that a point is in Q: it is assumed to be, or it is a projection on Q."""
+    if isinstance(point, Call):
+        return point.name == PROJECTION.name and point.args[0] == Name("Q")
+    if not isinstance(point, Name | Element):
+        return False
+    name = name_of(point)
+    sequence = spec.sequences.get(name)
+    lines = [line.right for line in spec.method if name_of(line.left) == name]
+    is_free = name in spec.free or (sequence is not None and sequence.first > len(sequence.initial))
+    return (name in inside or not is_free) and all(
+        isinstance(right, Call) and _is_in_set(spec, right, inside) for right in lines
     )
 
 
