@@ -5,42 +5,24 @@ python benchmarks/catalogue.py
 Memory is read from /proc, so this runs on Linux.
 """
 
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
+
+from measuring import cost_of_check
 
 import boundcheck
 
 SPEC = boundcheck.load("constant-step").text
 
 
-def resident(pid: int) -> int:
-    """The bytes held by a process and its descendants. Pages that they share count each time."""
-    with suppress(OSError, IndexError):
-        own = int(Path(f"/proc/{pid}/status").read_text().partition("VmRSS:")[2].split()[0]) * 1024
-        children = (path.read_text().split() for path in Path(f"/proc/{pid}/task").glob("*/children"))
-        return own + sum(resident(int(child)) for some in children for child in some)
-    return 0
-
-
 def measure(label: str, folder: Path, *arguments: str) -> float:
-    started, peak = time.perf_counter(), 0
-    command = (sys.executable, "-m", "boundcheck", "check", *arguments)
-    with (
-        (folder / "progress").open("w") as progress,
-        subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=progress) as job,
-    ):
-        while job.poll() is None:
-            peak = max(peak, resident(job.pid))
-            time.sleep(0.05)
-    seconds = time.perf_counter() - started
+    cost = cost_of_check(folder, arguments)
     print(
-        f"{label:<40}{seconds:7.1f} s{peak / 2**20:7.0f} MiB{'  FAILED' * bool(job.returncode)}", flush=True
+        f"{label:<40}{cost.seconds:7.1f} s{cost.peak_mib:7.0f} MiB{'' if cost.passed else '  FAILED'}",
+        flush=True,
     )
-    return seconds
+    return cost.seconds
 
 
 def copies(folder: Path, count: int) -> str:
