@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 from boundcheck.theorems.classes import CLASSES
@@ -29,6 +30,7 @@ class _Defines(Compare):
     """Typeset like any equation, but a spec writes it with a single `=`."""
 
 
+@lru_cache(maxsize=4096)
 def parsed(written: str) -> str | Expr:
     """A formula if `written` is in the spec language, else the text itself."""
     try:

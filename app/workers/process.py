@@ -4,6 +4,7 @@ It is a plain `python -m` child that speaks pickle over pipes. Unlike multiproce
 `__main__` guard, and works in a notebook and under pytest-xdist.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -24,7 +25,11 @@ _ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     **dict.fromkeys(("VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"), "1"),
     "PYTHONHASHSEED": "0",
+    # z3 takes and frees megabytes for each question. glibc would return them to the system every time.
+    "MALLOC_MMAP_THRESHOLD_": str(16 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20),
 }
+_YOUNG_OBJECTS = 100_000  # between two looks for garbage; with Python's 700, a tenth of a check goes on that
 # Leads the worker's process group, and kills it when the pipe from the parent closes. Being a process of
 # its own, it works even if the parent is killed outright while the worker is stuck in compiled code.
 _GUARD = ("/bin/sh", "-c", "read -r _; kill -s KILL 0")
@@ -162,6 +167,7 @@ def _serve() -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     limit = _peak_memory() + _GROWTH
+    gc.set_threshold(_YOUNG_OBJECTS)
 
     def send(message: bytes) -> None:
         answers.write(message)
@@ -180,6 +186,7 @@ def _serve() -> None:
         except Exception as error:
             answer = pickle.dumps((True, (False, _portable(error), _peak_memory() > limit)))
         send(answer)
+        gc.collect(1)  # before this call's garbage counts as old
 
 
 def _peak_memory() -> int:

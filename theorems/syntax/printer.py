@@ -35,6 +35,8 @@ def text(expr: Expr, floor: int = 0) -> str:
 
 def decimal(value: Fraction) -> str:
     """The exact digits of a number that was written as a decimal."""
+    if value.denominator == 1:
+        return str(value)
     places = next((n for n in range(400) if (value * 10**n).denominator == 1), None)
     if not places:
         return str(value)

@@ -43,6 +43,8 @@ class Token:
 
 def plain_name(written: str) -> str:
     """`α` and `alpha` are one name."""
+    if written.isascii():
+        return written
     letters = []
     for letter in unicodedata.normalize("NFKC", written.replace("∆", "Δ")):
         greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
