@@ -158,6 +158,9 @@ class Result:
     warnings: list[str] = field(default_factory=list, repr=False)  # likely slips in the spec
     path: str = field(default="", repr=False, compare=False)  # of the spec's file, as it was given
     assumptions_met_at: list[int] = field(default_factory=list, repr=False)  # horizons, for an accepted proof
+    caveats: list[str] = field(
+        default_factory=list, repr=False
+    )  # of `tested`: why the claim may yet be false
 
     @property
     def passed(self) -> bool:

@@ -103,7 +103,7 @@ def _gather(
     if spec.proof:
         evidence.proof = prove(spec)
         yield
-    if evidence.proof and evidence.proof.accepted:
+    if proved := bool(evidence.proof and evidence.proof.accepted):
         evidence.met = meet_assumptions(spec, seed)
         yield
     searches = {
@@ -113,7 +113,7 @@ def _gather(
     }
     for name, search in searches.items():
         try:
-            found[name] = search(spec, seed=seed, effort=effort)
+            found[name] = search(spec, seed=seed, effort=effort, proved=proved)
         except UnsupportedError as error:
             found[name] = Findings([Search(name, False, note=str(error))])
         if name == RANDOM and evidence.met.missed and not evidence.met.is_enough and found[name].runs:
@@ -155,7 +155,8 @@ def _weigh(evidence: _Evidence) -> Result:
         assumptions_met_at=list(evidence.met.exactly),
     )
     verdict, message = _verdict(result, evidence)
-    return replace(result, verdict=verdict, message=message)
+    caveats = [findings.caveat for findings in found if findings.caveat and verdict == "tested"]
+    return replace(result, verdict=verdict, message="; ".join([message, *caveats]), caveats=caveats)
 
 
 def _tightness(samples: list[Sample], violations: list[Violation]) -> float | None:
@@ -193,8 +194,7 @@ def _verdict(result: Result, evidence: _Evidence) -> tuple[str, str]:
         return "unproved", proof.message
     if doubt := next((findings.doubt for findings in evidence.found.values() if findings.doubt), ""):
         return "untested", doubt
-    caveats = [findings.caveat for findings in evidence.found.values() if findings.caveat]
-    return "tested", "; ".join([f"no proof given; none of {result.runs} runs broke the claim", *caveats])
+    return "tested", f"no proof given; none of {result.runs} runs broke the claim"
 
 
 def _of_accepted_proof(result: Result, evidence: _Evidence) -> tuple[str, str]:

@@ -13,7 +13,7 @@ FORMAT = 1
 _KEYS = (
     *("id", "verdict", "expect", "passed", "runs", "tightness", "witness", "message", "witness_file"),
     *("title", "source", "malformed", "proof", "searches", "coverage", "mismatch", "samples", "violations"),
-    *("warnings", "assumptions_met_at"),
+    *("warnings", "assumptions_met_at", "caveats"),
 )
 
 

@@ -26,6 +26,8 @@ def as_markdown(report: Report, witness_files: Sequence[str | None]) -> str:
 
     if warnings := [warning for result in results for warning in result.warnings]:
         blocks += ["## Warnings", "These specs may not say what was meant.", fenced("\n".join(warnings))]
+    if caveats := [f"{result.id}: {caveat}" for result in results for caveat in result.caveats]:
+        blocks += ["## Tested, with a caveat", fenced("\n".join(caveats))]
     pairs = zip(results, witness_files, strict=True)
     if failures := [explain(replace(r, warnings=[]), file) for r, file in pairs if not r.passed]:
         blocks += ["## Failed", *map(fenced, failures)]

@@ -1,6 +1,7 @@
 """The tables and failures of a run, for a terminal. Cells are Text, so Rich reads no markup in them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from textwrap import shorten
 
@@ -11,11 +12,14 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from boundcheck.checks.result import Result
 from boundcheck.reports.document import Report
 from boundcheck.reports.escape import one_line
 from boundcheck.reports.explain import explain
 from boundcheck.reports.tables import results_table, violations_table
 from boundcheck.reports.wording import FALSE_AS_PRINTED, INTERRUPTED, number, summary
+from boundcheck.theorems.errors import SpecError
+from boundcheck.theorems.loading.loader import load_text
 
 _STYLES = {"proved": "green", "tested": "cyan", FALSE_AS_PRINTED: "yellow"}
 _PIPE_WIDTH, _INSTANCE = 120, 160  # characters
@@ -25,7 +29,10 @@ def print_report(report: Report, witness_files: Sequence[str | None]) -> None:
     console = Console()
     if not console.is_terminal:
         console.width = max(console.width, _PIPE_WIDTH)
-    console.print(_results(results_table(report.results)))
+    console.print(_results(report.results))
+    for result in report.results:
+        for caveat in result.caveats:
+            console.print(Text(f"* {one_line(result.id)}: {one_line(caveat)}", "yellow"), soft_wrap=True)
     if not (violations := violations_table(report.results)).empty:
         console.print()
         console.print(_violations(violations))
@@ -50,10 +57,12 @@ def _table(left: Sequence[str], right: Sequence[str]) -> Table:
     return table
 
 
-def _results(results: pd.DataFrame) -> Table:
-    table = _table(("theorem", "verdict", "check"), ("runs", "tightness"))
-    for row in results.to_dict("records"):
-        verdict = Text(row["verdict"], _STYLES.get(row["outcome"], "") if row["passed"] else "red")
+def _results(results: Sequence[Result]) -> Table:
+    any_tested = any(result.verdict == "tested" for result in results)
+    table = _table(("theorem", "verdict", "check"), ("runs", "tightness", *["searched"] * any_tested))
+    for result, row in zip(results, results_table(results).to_dict("records"), strict=True):
+        style = _STYLES.get(row["outcome"], "") if row["passed"] else "red"
+        verdict = Text(row["verdict"] + " *" * bool(result.caveats), style)
         check = FALSE_AS_PRINTED if row["outcome"] == FALSE_AS_PRINTED else row["standing"]
         table.add_row(
             Text(one_line(row["id"])),
@@ -61,8 +70,21 @@ def _results(results: pd.DataFrame) -> Table:
             Text(check, "" if row["passed"] else "bold red"),
             str(row["runs"]),
             number(row["tightness"], 4),
+            *([_reach(result)] if result.verdict == "tested" else []),
         )
     return table
+
+
+def _reach(result: Result) -> str:
+    """How far in N the searches went, and how far one went that leaves no worse instance."""
+    horizons = [(search.horizon or 0, search.exact) for search in result.searches if search.ran]
+    furthest = max((horizon for horizon, _ in horizons), default=0)
+    exact_to = max((horizon for horizon, exact in horizons if exact), default=None)
+    manner = "not exact" if exact_to is None else "exact" if exact_to == furthest else f"exact to {exact_to}"
+    with suppress(SpecError):
+        if not load_text(result.spec, result.id).has_horizon:
+            return manner
+    return f"N ≤ {furthest}, {manner}"
 
 
 def _violations(violations: pd.DataFrame) -> Table:

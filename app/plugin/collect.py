@@ -36,7 +36,7 @@ class SpecItem(pytest.Item):
         self.result = run_limited(job, option.boundcheck_timeout or TIME_LIMITS[job.effort])
         if not self.result.passed:
             pytest.fail(explain(self.result), pytrace=False)
-        for warning in self.result.warnings:
+        for warning in (*self.result.warnings, *self.result.caveats):
             self.warn(pytest.PytestWarning(one_line(warning)))
 
     def reportinfo(self) -> tuple[Path, int, str]:

@@ -10,7 +10,7 @@ from html import unescape
 import pytest
 from markdown_it import MarkdownIt
 
-from boundcheck.checks.result import Sample
+from boundcheck.checks.result import GUIDED, PROGRAM, RANDOM, Result, Sample, Search
 from boundcheck.checks.witness.verify import certify
 from boundcheck.reports import escape
 from boundcheck.reports.document import Report, as_json
@@ -184,3 +184,25 @@ def test_card_with_an_accepted_proof_shows_the_result_s_message(proved, verdict,
         proved, verdict=verdict, runs=runs, expect=verdict if expected else None, message=message
     )
     assert words(as_fragment(result)).count(message) == 1
+
+
+def test_terminal_says_how_far_a_tested_verdict_reaches_and_marks_a_caveat(capsys):
+    def tested(name, *searches, spec="constant-step", caveats=()):
+        found = [Search(RANDOM, True, 20), *searches]
+        return Result(name, "tested", spec=load(spec).text, searches=found, caveats=list(caveats))
+
+    exact = Search(PROGRAM, True, 20, exact=True)
+    results = [
+        tested("whole", exact),
+        tested("further", exact, Search(GUIDED, True, 250), caveats=["the ratio was still rising"]),
+        tested("sampled", Search(PROGRAM, False)),
+        tested("timeless", spec="calculus-l2-norm"),
+    ]
+    print_report(Report(results), [None] * 4)
+    shown = capsys.readouterr().out
+    assert re.search(r"whole +tested +pass +0 +N ≤ 20, exact\n", shown)
+    assert re.search(r"further +tested \* +pass +0 +N ≤ 250, exact to 20\n", shown)
+    assert re.search(r"sampled +tested +pass +0 +N ≤ 20, not exact\n", shown)
+    assert re.search(r"timeless +tested +pass +0 +not exact\n", shown)
+    assert "* further: the ratio was still rising" in shown
+    assert "further: the ratio was still rising" in as_markdown(Report(results), [None] * 4)

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -10,7 +11,9 @@ from textbook import spec_of, statement
 
 from boundcheck.checks.result import Findings, Mismatch, Search
 from boundcheck.checks.search.guided import guided_search
-from boundcheck.checks.search.implementation.mismatches import auditor_for
+from boundcheck.checks.search.implementation.comparison import compare
+from boundcheck.checks.search.implementation.mismatches import find_mismatch, subject_for
+from boundcheck.checks.search.implementation.witnessed import trial_of
 from boundcheck.checks.search.instances.recipes import Recipe
 from boundcheck.checks.search.instances.search_plan import plan_for
 from boundcheck.checks.search.runs import random_runs
@@ -29,10 +32,7 @@ def runs_of(name):
 
 def mismatch_of(name, implementation) -> Mismatch | None:
     plan, outcomes = runs_of(name)
-    auditor = auditor_for(plan, implementation)
-    for outcome in outcomes:
-        auditor.audit(outcome)
-    return auditor.mismatch()
+    return find_mismatch(subject_for(plan.spec, implementation), outcomes)
 
 
 def loop(x0, steps, step):
@@ -360,3 +360,22 @@ def test_an_exception_is_placed_in_the_file_of_the_implementation():
 
     line = misspelt.__code__.co_firstlineno + 1
     assert f"(test_implementation_bugs.py:{line})" in mismatch_of("constant-step", misspelt).message
+
+
+def test_a_run_that_rounding_puts_on_either_side_of_a_kink_is_no_departure():
+    """The minimiser is on the boundary of Q, so the projections keep landing within rounding of it."""
+    plan = plan_for(load("weighted-average-value"), "default")
+    subject = subject_for(plan.spec, None)
+    terms = [{"kind": "l1", "weights": ["1/10"]}, {"kind": "spline", "weights": ["1/100"]}]
+    for twentieths in range(1, 20):
+        normal = Fraction(twentieths, 20)
+        data = {
+            "model": "explicit",
+            "N": 20,
+            "dimension": 1,
+            "params": {"mu": "1/100", "M": 1},
+            "points": {"x[0]": [-30], "x_star": [0]},
+            "functions": {"f": {"kind": "bowl", "tilt": [str(-normal / 10)], "terms": terms}},
+            "sets": {"Q": {"kind": "half-space", "normal": [str(normal)], "level": 0}},
+        }
+        assert compare(subject, trial_of(plan, data)) is None

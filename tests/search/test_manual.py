@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from hypothesis import seed
 
 from boundcheck.checks.explicit.answers import Answer
 from boundcheck.checks.witness.reading import FUNCTIONS, SETS, TERMS
@@ -24,7 +25,9 @@ def blocks(page, language):
 
 @pytest.mark.slow
 def test_the_examples_of_checking_an_optimiser_run_and_their_assertions_hold():
-    exec("\n".join(blocks("optimisers.md", "python")), {})
+    names = {}
+    exec("\n".join(blocks("optimisers.md", "python")), names)
+    seed(0)(names["test_diminishing"])()
 
 
 def test_the_witness_that_is_shown_replays():

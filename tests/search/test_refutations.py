@@ -2,17 +2,13 @@
 
 import json
 from dataclasses import replace
-from functools import partial
 
 import pytest
 
-from boundcheck.checks.search import runs
 from boundcheck.checks.search.counterexample.plainest import plain_failure
-from boundcheck.checks.search.counterexample.refuting import refute
-from boundcheck.checks.search.drawing import search
 from boundcheck.checks.search.guided import guided_search
 from boundcheck.checks.search.instances.search_plan import plan_for
-from boundcheck.checks.search.trial.attempts import Outcome
+from boundcheck.checks.search.runs import random_runs
 from boundcheck.checks.witness.verify import replay
 from boundcheck.theorems.loading.lookup import catalogue, load
 
@@ -27,27 +23,14 @@ LARGER = {
 }
 
 
-def first_failure(plan, seed) -> Outcome | None:
-    """The random runs of a check, up to the first batch that breaks the claim."""
-    record = runs.Runs(plan, None)
-    for batch in runs.batches(seed, "default"):
-        search(plan, batch, partial(record.record, batch))
-        if record.failed or record.count >= 100:
-            break
-    return next((outcome for outcome in record.suspects.values() if outcome.broken), None)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FALSE)
 def test_it_is_refuted_on_five_seeds_by_a_short_run_in_the_plane(name):
     spec = replace(load(name), implementation=None)
-    plan = plan_for(spec, "default")
     dimension, horizon = LARGER.get(name, (2, 3))
     # The plainest instances are the same for every seed.
-    plain = plain_failure(plan)
-    for seed in range(1 if plain else 5):
-        failure = plain or first_failure(plan, seed)
-        witness = (refute(plan, [failure]) if failure else guided_search(spec, seed=seed, earlier={})).witness
+    for seed in range(1 if plain_failure(plan_for(spec, "default")) else 5):
+        witness = random_runs(spec, seed=seed).witness or guided_search(spec, seed=seed, earlier={}).witness
         replay(json.loads(json.dumps(witness)))
         assert witness["dimension"] <= dimension and witness["N"] <= horizon, witness["instance"]
 
@@ -60,6 +43,6 @@ def test_it_is_refuted_on_five_seeds_by_a_short_run_in_the_plane(name):
     ],
 )
 def test_the_witness_is_the_one_that_a_person_would_give(name, instance):
-    found = runs.random_runs(load(name), effort="quick")
+    found = random_runs(load(name), effort="quick")
     assert found.witness["instance"] == instance
     assert all(violation.left > violation.right for violation in found.violations)

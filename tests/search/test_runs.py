@@ -8,7 +8,9 @@ from dataclasses import replace
 import pytest
 from textbook import spec_of
 
+from boundcheck.checks.search.instances.search_plan import plan_for
 from boundcheck.checks.search.runs import random_runs
+from boundcheck.checks.search.trial.exploring import Exploration
 from boundcheck.checks.verdict import judge
 from boundcheck.theorems.loading.lookup import load
 
@@ -90,3 +92,51 @@ def test_a_seed_gives_the_same_findings_with_ci_set_or_not_and_leaves_no_files(t
 def test_another_seed_gives_other_runs():
     spec = spec_of(params=["a > 0", "b > 0"], claim="a <= a + b")
     assert random_runs(spec, seed=0).samples != random_runs(spec, seed=1).samples
+
+
+def test_an_instance_that_is_drawn_twice_is_one_run():
+    spec, seen = load("constant-step"), []
+    Exploration(plan_for(spec, "default"), 0, 240, steered=True).run(seen.append)
+    valid = [one for one in seen if hasattr(one, "draws")]
+    assert 100 <= random_runs(spec).runs < len(valid) == 240
+
+
+@pytest.mark.slow
+def test_steering_reaches_a_failure_that_is_too_narrow_to_be_drawn():
+    """Each of three numbers must be near a target of its own."""
+    claim = "(a / b - 3)^2 + (c / b - 2)^2 + (d / b - 1 / 2)^2 >= 1 / 20"
+    spec = spec_of(params=["a > 0", "b > 0", "c > 0", "d > 0"], claim=claim)
+
+    def breaks(seed, steered):
+        seen = []
+        Exploration(plan_for(spec, "default"), seed, 240, steered).run(seen.append)
+        return any(one.broken for one in seen)
+
+    assert sum(breaks(seed, True) for seed in range(4)) > sum(breaks(seed, False) for seed in range(4))
+
+
+def test_hypothesis_alone_shrinks_a_failure_to_the_shortest_run_that_has_it():
+    plan = plan_for(load("constant-step"), "default")
+    for seed in range(3):
+        shrunk = Exploration(plan, seed, 100, steered=False).shrunk(lambda one: min(one.size) >= 2)
+        assert shrunk.size == (2, 2)
+
+
+def test_a_fault_inside_an_exploration_is_raised_at_once_and_not_shrunk():
+    seen = []
+
+    def faulty(found):
+        seen.append(found)
+        return 1 / (len(seen) - 3) > 1
+
+    with pytest.raises(ZeroDivisionError):
+        Exploration(plan_for(load("constant-step"), "default"), 0, 100, steered=False).run(faulty)
+    assert len(seen) == 3
+
+
+@pytest.mark.slow
+def test_a_run_with_more_choices_than_hypothesis_can_hold_still_counts():
+    spec = spec_of(points="d[k]", horizon="N == 2500", claim="sum(norm(d[i])^2 for i in range(N)) >= 0")
+    seen = []
+    Exploration(plan_for(spec, "default"), 0, 3, steered=False).run(seen.append)
+    assert len(seen) == 3 and max(len(one.draws) for one in seen) > 7_000

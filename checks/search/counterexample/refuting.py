@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from boundcheck.checks.parameters.ranges import Rounding
 from boundcheck.checks.result import Violation, Witness
-from boundcheck.checks.search.counterexample.shrinking import shrink
+from boundcheck.checks.search.counterexample.simplifying import simplify
 from boundcheck.checks.search.counterexample.writing import described, witness_data
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
@@ -14,7 +14,7 @@ from boundcheck.checks.witness.verify import certify
 
 # Coarse first, for short numbers. A constant that only touches an irrational bound cannot be certified.
 _ROUNDINGS = (Rounding(0.05), Rounding(1e-3), Rounding(1e-3, ties=False), Rounding(1e-8, ties=False))
-_SHRUNK, _VERIFIED = 3, 12  # how many failing runs are shrunk, and how many are tried as they are
+_SIMPLIFIED, _VERIFIED = 3, 12  # how many failing runs are simplified, and how many are tried
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ def words_for(outcome: Outcome, data: Witness | None = None) -> str:
 
 
 def refute(plan: Plan, suspects: list[Outcome]) -> Evidence:
-    """The witness is shrunk from one of the first suspects. The largest violation is kept beside it."""
+    """The witness is one of the first suspects, simplified. The largest violation is kept beside it."""
     broken = [outcome for outcome in suspects if outcome.broken]
     largest = sorted(broken, key=lambda outcome: -outcome.broken.score if outcome.broken else 0)
     rejections: list[str] = []
     for n, start in enumerate((broken or suspects)[:_VERIFIED]):
         fails = attrgetter("broken" if start.broken else "suspect")
-        trail = shrink(plan, start, fails) if n < _SHRUNK else [start]
+        trail = simplify(plan, start, fails) if n < _SIMPLIFIED else [start]
         # Not only the simplest: short numbers can make ties that intervals cannot decide.
         for outcome in [*trail[:0:-1][:: 1 + len(trail) // 4], start]:
             found = _certified(plan, outcome, _ROUNDINGS)
@@ -49,6 +49,17 @@ def refute(plan: Plan, suspects: list[Outcome]) -> Evidence:
         if start.broken and not isinstance(found, NoViolationError):
             rejections.append(f"the claim fails in floating point on {words_for(start)}, but {found}")
     return Evidence(doubt=rejections[0] if rejections else "")
+
+
+def confirmed_failure(plan: Plan, outcome: Outcome) -> str:
+    """How this very run breaks the claim, in words. Empty if it does not, or the verifier clears it."""
+    found = _certified(plan, outcome, ()) if outcome.suspect else None
+    if isinstance(found, tuple):
+        return f"the claim is false: {found[0]['relation']} on {found[0]['instance']}"
+    if outcome.broken and not isinstance(found, NoViolationError):
+        sides = f"{outcome.broken.small:.6g} against {outcome.broken.large:.6g}"
+        return f"the claim fails in floating point ({sides}) on {words_for(outcome)}"
+    return ""
 
 
 def _certified(

@@ -38,11 +38,15 @@ class Oracle:
     def __init__(self, trial: Trial, differentiated: str, asked_of: Mapping[str, str]) -> None:
         self._trial, self._differentiated, self._asked_of = trial, differentiated, asked_of
         self._planned = [reply for reply in trial.replies.values() if reply.function[0] == differentiated]
+        # One way of choosing among minimisers for the whole run, so that a direction always gets one answer.
+        self._tie_break = next((one.answer for one in trial.chosen.values() if one.answer), None)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget what was asked, for a new run."""
         self._answered: dict[tuple[Function, bytes], Any] = {}
         self.replies: list[Reply] = []
         self.chosen: dict[tuple[str, Function], list[Chosen]] = {}  # by the oracle and what it was asked of
-        # One way of choosing among minimisers for the whole run, so that a direction always gets one answer.
-        self._tie_break = next((one.answer for one in trial.chosen.values() if one.answer), None)
         self.precision = 0.0  # the coarsest of the points that it was given
 
     def _read(self, x: Any) -> Any:
@@ -157,10 +161,10 @@ def arguments(implementation: Implementation, trial: Trial) -> dict[str, Any]:
         raise ProtocolError(
             "wrong signature", f"{detail}; the spec offers {', '.join(offered) or 'no more'}"
         ) from None
-    return {key: _argument(trial, name) for key, name in names.items()}
+    return {key: argument(trial, name) for key, name in names.items()}
 
 
-def _argument(trial: Trial, name: str) -> Any:
+def argument(trial: Trial, name: str) -> Any:
     value = trial.params[name] if name in trial.params else trial.named(name)
     return np.array(value, float) if np.ndim(value) else float(value)
 

@@ -1,7 +1,7 @@
 """Compares each step of an implementation with the method lines, from its own iterates and answers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -82,12 +82,16 @@ class _Replay(Trial):
         keys = [(reply.function, reply.point.tobytes()) for reply in replies]
         self._asked = [reply for n, reply in enumerate(replies) if not n or keys[n] != keys[n - 1]]
         self._last = 0
-        self.alternatives: list[tuple[str, Chosen]] = []  # other answers that fit the questions of this step
+        self._other_minimisers: list[tuple[str, Chosen]] = []  # that fit the questions of this step
+        self._gradients_asked: list[str] = []  # in this step
+
+    def _reach(self, point: Any) -> float:
+        """How far rounding may have moved a question by now."""
+        return 4 * self.error * (self._last + 1) * (length(point) + self._start)
 
     def _recorded(self, function: Function, point: Any) -> Reply | None:
         """The answer at the nearest point that differs from this one by rounding. Questions come in order."""
-        reach = 4 * self.error * (self._last + 1) * (length(point) + self._start)
-        everywhere = range(len(self._asked))
+        reach, everywhere = self._reach(point), range(len(self._asked))
         for positions in (everywhere[self._last : self._last + 4], everywhere):
             # Of two that are as near, the later one has not been used yet.
             distance, _, position = min(
@@ -106,6 +110,7 @@ class _Replay(Trial):
     def grad(self, function: Function, point: Any, at: str, term: str) -> Any:
         if term not in self.replies and (reply := self._recorded(function, point)):
             self.replies[term] = reply._replace(point=point)
+            self._gradients_asked.append(term)
         return super().grad(function, point, at, term)
 
     def inexact_grad(
@@ -120,7 +125,7 @@ class _Replay(Trial):
         if not points:
             return super()._choose(question)
         first, *others = (Chosen(question, point) for point in points)
-        self.alternatives += [(question.term, other) for other in others]
+        self._other_minimisers += [(question.term, other) for other in others]
         return first
 
     def _forget(self) -> None:
@@ -128,8 +133,27 @@ class _Replay(Trial):
         self.known = {key: x for key, x in self.known.items() if key[0] == "x" and type(key) is tuple}
         self._reached, self._partial = {}, {}
 
+    def begin_step(self) -> None:
+        self._other_minimisers, self._gradients_asked = [], []
+
+    def _alternatives(self) -> Iterator[tuple[dict[str, Any], str, Any]]:
+        """Other answers that the code was given to the questions of this step, each with its table and key.
+
+        A run that keeps coming back to a kink gets a subgradient from either side, as rounding decides.
+        """
+        yield from ((self.chosen, term, other) for term, other in list(self._other_minimisers))
+        for term in [term for term in self._gradients_asked if term in self.replies]:
+            used = self.replies[term]
+            near = {
+                reply.gradient.tobytes(): reply._replace(point=used.point)
+                for reply in self._asked
+                if reply.function == used.function
+                and math.hypot(*(reply.point - used.point)) <= self._reach(used.point)
+            }
+            yield from ((self.replies, term, other) for other in near.values())
+
     def explains(self, k: int, came: Any, expected: Any, size: float) -> bool:
-        """Whether step k can come out so, by rounding, or from another minimiser that the code was given."""
+        """Whether step k can come out so, by rounding, or from another answer that the code was given."""
 
         def is_near(point: Any) -> bool:
             gap = math.hypot(*(came - point))
@@ -137,12 +161,12 @@ class _Replay(Trial):
 
         if is_near(expected):
             return True
-        for term, other in list(self.alternatives):
-            kept, self.chosen[term] = self.chosen[term], other
+        for table, term, other in self._alternatives():
+            kept, table[term] = table[term], other
             self._forget()
             if is_near(self.expected(k)):
                 return True
-            self.chosen[term] = kept
+            table[term] = kept
             self._forget()
         return False
 
@@ -172,9 +196,12 @@ class _Replay(Trial):
         return None
 
 
-def compare(subject: Subject, trial: Trial) -> Mismatch | None:
-    """The mismatch has no `instance` yet, and its message continues "the implementation ..."."""
-    oracle = Oracle(trial, subject.differentiated, subject.asked_of)
+def compare(subject: Subject, trial: Trial, oracle: Oracle | None = None) -> Mismatch | None:
+    """The mismatch has no `instance` yet, and its message continues "the implementation ...".
+
+    `oracle` is one that the implementation has already been asking.
+    """
+    oracle = oracle or Oracle(trial, subject.differentiated, subject.asked_of)
     planned = trial.iterates()
     try:
         returned = call(subject.run, oracle, planned[0], trial.horizon, arguments(subject.run, trial))
@@ -202,7 +229,7 @@ def _first_departure(replay: _Replay, returned: Returned, x0: Any, oracle: Oracl
     size = 0.0
     for k, came in enumerate(returned.iterates):
         try:
-            replay.alternatives.clear()
+            replay.begin_step()
             expected = replay.expected(k) if k else x0
             if not np.isfinite(expected).all():
                 return None

@@ -5,12 +5,13 @@ from dataclasses import replace
 from boundcheck.checks.parameters.ranges import Rounding
 from boundcheck.checks.result import Mismatch, Witness
 from boundcheck.checks.search.counterexample.refuting import words_for
-from boundcheck.checks.search.counterexample.shrinking import shrink
+from boundcheck.checks.search.counterexample.simplifying import simplify
 from boundcheck.checks.search.implementation.calling import Implementation
 from boundcheck.checks.search.implementation.comparison import Subject, compare
 from boundcheck.checks.search.implementation.witnessed import trial_of
-from boundcheck.checks.search.instances.search_plan import Plan, plan_for
+from boundcheck.checks.search.instances.search_plan import plan_for
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.search.trial.exploring import Exploration
 from boundcheck.methods import REGISTRY
 from boundcheck.theorems.errors import Place, SpecError, suggestion
 from boundcheck.theorems.oracles import PROJECTION, implicit_calls
@@ -55,45 +56,35 @@ def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | 
     return Subject(implementation, functions[0], asked_of)
 
 
-class Auditor:
-    """Of the runs that fail, it keeps the shortest; one that also breaks the bound comes first."""
+def find_mismatch(
+    subject: Subject, outcomes: list[Outcome], exploration: Exploration | None = None
+) -> Mismatch | None:
+    """On the shortest run that fails, shrunk. One that also breaks the bound comes first.
 
-    def __init__(self, plan: Plan, subject: Subject) -> None:
-        self.plan, self.subject = plan, subject
-        self.failures: list[tuple[Outcome, Mismatch]] = []
+    `exploration` is the one that drew the outcomes.
+    """
+    failures = [(outcome, found) for outcome in outcomes if (found := compare(subject, outcome.trial))]
+    if not failures:
+        return None
+    start, first = min(failures, key=lambda pair: (not pair[1].bound_broke, pair[0].size))
+    alike = {id(start): (start, first)}  # the code may not fail again on the same run
 
-    def audit(self, outcome: Outcome) -> None:
-        if found := compare(self.subject, outcome.trial):
-            self.failures.append((outcome, found))
+    def fails(outcome: Outcome) -> bool:
+        found = compare(subject, outcome.trial)
+        if found and found.cause == first.cause and (found.bound_broke or not first.bound_broke):
+            alike[id(outcome)] = outcome, found
+        return id(outcome) in alike
 
-    def mismatch(self) -> Mismatch | None:
-        if not self.failures:
-            return None
-        start, first = min(
-            self.failures,
-            key=lambda pair: (not pair[1].bound_broke, pair[0].trial.horizon, pair[0].trial.dimension),
-        )
-        latest = start, first
-
-        def fails(outcome: Outcome) -> bool:
-            nonlocal latest
-            found = compare(self.subject, outcome.trial)
-            if found and found.cause == first.cause and (found.bound_broke or not first.bound_broke):
-                latest = outcome, found
-            return latest[0] is outcome
-
-        shrink(self.plan, start, fails)
-        if isinstance(rounded := attempt(self.plan, latest[0].recipe, Rounding(0.05)), Outcome):
-            fails(rounded)
-        return _placed(latest[1], words_for(latest[0]))
+    if exploration and (shrunk := exploration.shrunk(fails)) and shrunk.size <= start.size:
+        start = shrunk
+    plan = start.trial.plan
+    simplest = simplify(plan, start, fails)[-1]
+    if isinstance(rounded := attempt(plan, simplest.recipe, Rounding(0.05)), Outcome) and fails(rounded):
+        simplest = rounded
+    return placed(alike[id(simplest)][1], words_for(simplest))
 
 
-def auditor_for(plan: Plan, implementation: Implementation | None) -> Auditor | None:
-    subject = subject_for(plan.spec, implementation)
-    return Auditor(plan, subject) if subject else None
-
-
-def _placed(mismatch: Mismatch, instance: str) -> Mismatch:
+def placed(mismatch: Mismatch, instance: str) -> Mismatch:
     broke = " The bound broke too." * bool(mismatch.bound_broke)
     where = f" On {instance}." * (mismatch.cause != "wrong signature")
     return replace(
@@ -109,4 +100,4 @@ def run_on_witness(
     if subject is None or witness["model"] != "explicit":
         return None
     found = compare(subject, trial_of(plan_for(spec, "quick"), witness))
-    return _placed(found, witness["instance"]) if found else None
+    return placed(found, witness["instance"]) if found else None

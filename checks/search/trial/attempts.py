@@ -32,6 +32,10 @@ class Outcome:
     def draws(self) -> Mapping[str, Draw]:
         return self.instance.draws.read
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.trial.horizon, self.trial.dimension
+
     @cached_property
     def recipe(self) -> Recipe:
         """With every draw that was read fixed."""
@@ -47,6 +51,13 @@ class Outcome:
     @property
     def suspect(self) -> bool:
         return self.broken is not None or any(reading.tied for reading in self.readings)
+
+    @cached_property
+    def score(self) -> float:
+        """Of the part nearest to failing. Exact ties are left out: most are trivial, and have no slope."""
+        if self.broken:
+            return self.broken.score
+        return max((reading.score for reading in self.readings if reading.score < -1e-6), default=-1.0)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,8 @@
-"""Makes a failing instance one that a person can check by hand, a draw at a time."""
+"""The last pass over a failing instance: each draw is made rounder or plainer, so that a person can check it.
+
+Hypothesis shrinks a number towards 1 only as far as the claim still fails, which leaves it at 1.07 and not
+at 2. And it cannot start from an instance that another search has found.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 
@@ -13,7 +17,7 @@ _SIZES = (1.0, 2.0, 0.5, 3.0, 4.0, 0.25, 10.0, 0.1)
 _SIGNED = (0.0, 1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
 
 
-def shrink(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> list[Outcome]:
+def simplify(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> list[Outcome]:
     """Ever simpler outcomes that fail, beginning with `start`."""
     trail, budget = [start], _STEPS + 10 * start.trial.horizon
     for _ in range(3):
@@ -23,7 +27,7 @@ def shrink(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> li
                 if (budget := budget - trail[-1].trial.horizon - 3) < 0:
                     return trail
                 found = attempt(plan, trail[-1].recipe.changed(change))
-                if isinstance(found, Outcome) and found.recipe != trail[-1].recipe and fails(found):
+                if isinstance(found, Outcome) and found.draws != trail[-1].draws and fails(found):
                     trail.append(found)
                     break
         if len(trail) == reached:
@@ -52,7 +56,7 @@ def _changes(draws: Mapping[str, Draw], key: str) -> Iterator[dict[str, float]]:
 
 def _simpler(draw: Draw) -> Iterator[float]:
     if draw.kind == CHOICE:
-        earlier = draw.options[: draw.options.index(draw.options[int(draw.value)])]
+        earlier = draw.options[: int(draw.plain_value)]
         yield from [n for n, option in enumerate(earlier) if earlier.index(option) == n][:4]
         return
     plain = _SIZES if draw.kind == SIZE else _SIGNED
