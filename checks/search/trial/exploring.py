@@ -17,7 +17,7 @@ from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.trial.attempts import Outcome, Unmet
 from boundcheck.checks.search.trial.drawing import Direct, draw_attempt
 
-_SHRINKS = 100  # instances that Hypothesis may try after the first that fails
+_SHRINKS = 50  # instances that Hypothesis may try after the first that fails
 _SHRINK_STEPS = 2_000  # and steps of the method in them
 _ONE_AT_A_TIME = threading.RLock()
 
