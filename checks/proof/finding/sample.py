@@ -3,7 +3,7 @@
 Weights that are found at such a point usually work everywhere.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 from operator import and_, or_
@@ -99,13 +99,12 @@ class _Ones(dict[int, Any]):
 
 def generic(formulas: Sequence[Formula], answer: Answer, random: np.random.Generator) -> Point:
     point, symbols = Point(_Ones(answer.values), answer.chosen), list(answer.values)
-    seen = [(formula, [one for one in atoms(formula) if one not in answer.chosen]) for formula in formulas]
-    visible = dict.fromkeys(one for _, some in seen for one in some)
-    halves = {one for one in visible if atom(-one.value) in visible}  # of equalities, perhaps
-    with_halves = [formula for formula, some in seen if not halves.isdisjoint(some)]
-    required = both(*(_given(answer.chosen, formula) for formula, some in seen if some))
+    visible = dict.fromkeys(one for formula in formulas for one in atoms(formula) if one not in answer.chosen)
+    formulas = [formula for formula in formulas if any(one in visible for one in atoms(formula))]
+    required = both(*(_given(answer.chosen, formula) for formula in formulas))
     with np.errstate(all="ignore"), suppress(OverflowError):
         margins_at = _margins([one.value for one in visible])
+        equalities = _equalities(one for part in formulas for one in point.reasons(part) if one in visible)
         for _ in range(_SWEEPS if symbols else 0):
             here = np.array([point.values[symbol] for symbol in symbols])[:, None]
             rate = random.uniform(0, 1, _TRIES) ** 2 + 1 / len(symbols)
@@ -114,8 +113,7 @@ def generic(formulas: Sequence[Formula], answer: Answer, random: np.random.Gener
             moves *= random.uniform(size=moves.shape) < rate
             moves[:, 0] = 0
             batch = Point(_Ones(zip(symbols, here + moves, strict=True)), answer.chosen)
-            reasons = (one for formula in with_halves for one in point.reasons(formula))
-            _restore_equalities(batch.values, dict.fromkeys(one for one in reasons if one in halves))
+            _restore(equalities, batch.values)
             margins = margins_at(batch.values)
             batch.margins = dict(zip(visible, margins, strict=True))
             values = np.array([batch.values[symbol] for symbol in symbols])
@@ -159,19 +157,21 @@ def _genericity(values: Any, margins: Any) -> Any:
     return score + 0.5 * np.log(np.minimum(np.abs(margins), 0.1) + 1e-4).sum(axis=0)
 
 
-def _restore_equalities(values: Any, active: Mapping[Any, None]) -> None:
-    """Solve each equality for its newest symbol, which is usually the one that it defines."""
-    sides = [one.value.numerator for one in active]
-    equalities = [one for one in sides if one.symbols and one.terms[0][1] > 0 and atom(-one) in active]
-    taken: set[int] = set()
-    for value in sorted(equalities, key=lambda value: max(value.symbols)):
-        if (symbol := max(value.symbols - taken, default=None)) is None:
-            continue
-        taken.add(symbol)
-        parts = {
-            dict(monomial).get(symbol, 0): evaluate(scale, values)[0]
-            for monomial, scale in value.split({symbol}).items()
-        }
+def _equalities(literals: Iterable[Literal]) -> dict[int, dict[int, Scalar]]:
+    """Each under its newest symbol, which is usually the one that it defines: its coefficients, by power."""
+    active = {one: one.value.numerator for one in literals if isinstance(one, Atom)}
+    sides = [one for one in active.values() if one.symbols and one.terms[0][1] > 0 and atom(-one) in active]
+    found: dict[int, dict[int, Scalar]] = {}
+    for value in sorted(sides, key=lambda value: max(value.symbols)):
+        if (symbol := max(value.symbols - found.keys(), default=None)) is not None:
+            found[symbol] = {dict(m).get(symbol, 0): scale for m, scale in value.split({symbol}).items()}
+    return found
+
+
+def _restore(equalities: Mapping[int, Mapping[int, Scalar]], values: dict[int, Any]) -> None:
+    """Solves each for its symbol, by Newton's method."""
+    for symbol, coefficients in equalities.items():
+        parts = {power: evaluate(scale, values)[0] for power, scale in coefficients.items()}
         guess = values[symbol]
         for _ in range(_NEWTON_STEPS if max(parts) > 1 else 1):
             residual = sum(scale * guess**power for power, scale in parts.items())
