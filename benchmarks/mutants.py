@@ -24,6 +24,11 @@ class Mutant:
     change: str
     spec: Spec
 
+    @property
+    def key(self) -> str:
+        """Tells it from the other mutants of its spec."""
+        return self.change if self.kind == "assumption" else self.kind
+
 
 def _constant(node: Expr) -> Expr | None:
     """Scales the right side by a hundredth, towards the left."""

@@ -2,12 +2,14 @@
 
 python benchmarks/mutation.py [ID ...]
 
-It fails if a mutant has both a proof and a witness, or survives with no entry in survivors.toml.
+It fails if a mutant has both a proof and a witness, if a survivor is not labelled `true` or `open` in
+survivors.toml, or if that file labels a mutant that does not survive.
 """
 
 import sys
 import threading
 import tomllib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -21,6 +23,7 @@ from boundcheck.workers.jobs import TIME_LIMITS, Job
 from boundcheck.workers.pool import Pool, default_size
 
 SURVIVORS = Path(__file__).with_name("survivors.toml")
+Name = tuple[str, str]  # of a mutant: its spec, and its key in survivors.toml
 
 
 def outcome(result: Result) -> str:
@@ -28,6 +31,22 @@ def outcome(result: Result) -> str:
     if result.witness:
         return "both" if proved else "refuted"
     return "proved" if proved else "neither"
+
+
+def faults(outcomes: Mapping[Name, str], labels: Mapping[Name, str]) -> Iterator[tuple[Name, str]]:
+    for name, found in outcomes.items():
+        if found == "both":
+            yield name, "it has both a proof and a witness"
+        elif found == "neither" and name not in labels:
+            yield name, "it survives, and has no label"
+        elif found == "neither" and not labels[name].startswith(("true:", "open:")):
+            yield name, f"it survives, and is labelled {labels[name].partition(':')[0]}"
+    for name in labels:
+        if outcomes.get(name) != "neither":
+            yield (
+                name,
+                f"its label is stale: the outcome is {outcomes.get(name, 'that there is no such mutant')}",
+            )
 
 
 def main(names: list[str]) -> int:
@@ -43,17 +62,19 @@ def main(names: list[str]) -> int:
     print(f"{len(table)} mutants of {len(specs)} specs\n")
     print(pd.crosstab(table["kind"], table["outcome"], margins=True), end="\n\n")
 
-    reasons = tomllib.loads(SURVIVORS.read_text(encoding="utf-8"))
-    faults = 0
+    written = tomllib.loads(SURVIVORS.read_text(encoding="utf-8"))
+    checked = {spec.id for spec in specs} if names else written.keys()
+    labels = {(id_, key): label for id_ in written if id_ in checked for key, label in written[id_].items()}
+    outcomes = {}
     for number, mutant in enumerate(found):
-        result = results[number]
-        if outcome(result) in ("both", "neither"):
-            label = mutant.change if mutant.kind == "assumption" else mutant.kind
-            reason = reasons.get(result.id, {}).get(label) if outcome(result) == "neither" else None
-            faults += not reason
-            unexplained = f"UNEXPLAINED {result.verdict}, tightness {result.tightness}: {mutant.change}"
-            print(f"{result.id}, {label}: {reason or unexplained}")
-    return int(faults > 0)
+        name, result = (mutant.spec.id, mutant.key), results[number]
+        outcomes[name] = outcome(result)
+        if outcomes[name] == "neither":
+            unlabelled = f"{result.verdict}, tightness {result.tightness}: {mutant.change}"
+            print(f"{', '.join(name)}: {labels.get(name, unlabelled)}")
+    failures = [f"FAULT {', '.join(name)}: {fault}" for name, fault in faults(outcomes, labels)]
+    print("", *failures, f"{len(failures)} fault(s)", sep="\n")
+    return int(bool(failures))
 
 
 if __name__ == "__main__":

@@ -6,11 +6,12 @@ from boundcheck.checks.arithmetic.exact import real
 from boundcheck.checks.arithmetic.points import Point, Scalar, dot, is_zero, plus, times
 
 Face = tuple[Point, Scalar]  # the normal and the level
-_MOST_CORNERS = 20_000  # the work may grow with the number of ways in which faces can meet
+_MOST_PLANES = 5_000  # a second or two of work, at worst
 
 
 def is_small(faces: int, dimension: int) -> bool:
-    return math.comb(faces, min(dimension, faces // 2)) <= _MOST_CORNERS
+    """`shortest` may visit the common plane of each set of faces that is no larger than the dimension."""
+    return sum(math.comb(faces, count) for count in range(dimension + 1)) <= _MOST_PLANES
 
 
 def shortest(faces: list[Face], dimension: int) -> Point | None:

@@ -46,6 +46,8 @@ def slope_of_maximum(slopes: list[Point], heights: list[Scalar], at: Point, regi
     def is_hidden(j: int, others: list[int]) -> bool:
         if any(is_below(j, other) for other in others):
             return True
+        if type(region) is Region:  # far enough along its own slope, the steepest piece is the largest
+            return False
         # In floats, rounding would decide the ties that matter here. It is always safe to keep a piece.
         if not (isinstance(heights[j], Real) and is_small(len(others) + len(region.faces()), len(at) + 1)):
             return False
@@ -80,7 +82,7 @@ class Term(ABC):
         """A Lipschitz constant on the region, where each |z[i]| is at most |x[i] − centre[i]|."""
 
     def sharpness(self, region: Region) -> Scalar:
-        """The term is at least this times ‖z‖, if z is 0 in each coordinate that is constant on the region."""
+        """The term is at least this times ‖z‖, if z is 0 in each coordinate in which the region is flat."""
         return 0
 
     def least_curvature(self) -> Scalar:

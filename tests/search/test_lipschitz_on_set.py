@@ -88,3 +88,15 @@ def test_theorem_2_fails_on_the_function_that_a_person_would_give():
     data = witness(f, box([-10], [1]), params=params, x0=[1], answers={"grad(f, x[0])": {"lean": [1]}})
     assert verify(boundcheck.load("sharp-theorem-2-lipschitz-on-set"), data).relation == "100 > 13/25"
     assert "`lipschitz(f, M)` needs" in rejection(boundcheck.load("sharp-theorem-2"), data)
+
+
+def test_the_logarithmic_regret_of_strongly_convex_losses_needs_more_than_a_constant_on_the_set():
+    losses = ["strongly_convex(f[k], mu)", "lipschitz(f[k], G, Q)"]
+    spec = spec_of(
+        params=["G > 0", "mu > 0"],
+        points="u",
+        assume=[*losses, "closed_convex(Q)", "x[0] in Q", "u in Q"],
+        method="x[k+1] = proj(Q, x[k] - grad(f[k], x[k]) / (mu * (k + 1)))",
+        claim="sum(f[i](x[i]) - f[i](u) for i in range(N)) <= G^2 / (2 * mu) * (1 + log(N))",
+    )
+    assert boundcheck.check(spec).verdict == "refuted"

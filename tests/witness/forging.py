@@ -18,6 +18,10 @@ def pieces(slopes, intercepts, **keys):
     return {"kind": "pieces", "slopes": slopes, "intercepts": intercepts, **keys}
 
 
+def pitted(base, steepness, **keys):
+    return {"kind": "pitted", "base": base, "steepness": steepness, **keys}
+
+
 def box(low, high):
     return {"kind": "box", "low": low, "high": high}
 

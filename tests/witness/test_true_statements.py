@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import pytest
 from textbook import TEXTBOOK, spec_of, statement
-from witness.forging import ball, bowl, box, half_space, pieces, term, witness
+from witness.forging import ball, bowl, box, half_space, pieces, pitted, term, witness
 
 from boundcheck.checks.witness.model import RejectedError
 from boundcheck.checks.witness.verify import verify
@@ -98,12 +98,27 @@ class Forger:
             ]
         )
 
+    def changed_near(self, f, region):
+        """Pits, which may spare this set or another; or a ledge, a cliff or more pieces where it may end."""
+        kind = self.rng.randrange(4)
+        if kind == 0:
+            spared = self.rng.choice([{}, {"spared": region}, {"spared": region}, {"spared": self.region()}])
+            return pitted(f, self.rng.choice(SIZES[4:]), **spared)
+        if kind == 1:
+            bends = [[self.rng.choice((1, 2, 3, 4, 5)), self.rng.choice((0, "1/8", -5))], ["41/8", 1]]
+            return bowl(term(self.rng.choice(("l1", "l2", "max")), *self.vector([1, 1, 2])), bends=bends)
+        if kind == 2:
+            centre, bends = self.vector([-1, -2, -4]), [[1, 0], [self.rng.choice((2, 5)), 1]]
+            return bowl(centre=centre, tilt=self.vector([0, 1, 1]), bends=bends)
+        slopes = [self.vector() for _ in range(5)]
+        return pieces(slopes, [self.rng.choice((0, 0, -1, -2, -5)) for _ in slopes])
+
     def answer(self):
         return {"lean": self.vector()} | self.sometimes(
             towards=self.vector(), push=self.vector(), share="1/2"
         )
 
-    def witness(self, spec):
+    def witness(self, spec, changed=False):
         horizon = spec.least_horizon + self.rng.randint(0, 1) * spec.has_horizon
         questions = ["u", "v", "p", "u, c", "u, c, Q", "x[0]", "x[1]", "x[0], delta, Q", "x[1], delta, Q"]
         points, params = {"x[0]": self.vector()}, {}
@@ -114,7 +129,7 @@ class Forger:
             else:
                 values = self.rng.choices(SIZES, k=len(terms))
                 params[name] = values if free.indexed else values[0]
-        return witness(
+        data = witness(
             N=horizon,
             params=params,
             functions={name: self.function() for name in spec.functions},
@@ -122,6 +137,10 @@ class Forger:
             answers={f"grad(f, {question})": self.answer() for question in questions},
             **points | (self.sometimes(x_star=self.vector()) if self.rng.random() < 0.5 else {}),
         )
+        if changed:
+            region = data["sets"].get("Q") or self.region()
+            data["functions"] = {name: self.changed_near(f, region) for name, f in data["functions"].items()}
+        return data
 
 
 def accepted(spec, data):
@@ -149,9 +168,9 @@ def test_what_the_verifier_certifies_meets_the_definition(name):
     lines = [claim] if isinstance(claim, str) else claim
     absurd = defining([*assume, *(f"({line}) or c > 0" for line in lines)], "0 > 1")
     legal = 0
-    for seed in range(DRAWS):
+    for seed in range(2 * DRAWS):
         forger = Forger(f"{name} {seed}")
-        data = forger.witness(true)
+        data = forger.witness(true, changed=seed >= DRAWS)
         for size in SIZES[seed % 2 :: 2]:
             data["params"]["c"] = size
             if accepted(absurd, data):
@@ -165,8 +184,8 @@ def test_what_the_verifier_certifies_meets_the_definition(name):
 
 def test_no_forgery_refutes_a_proved_theorem_of_the_catalogue():
     for spec in map(load, catalogue()):
-        for seed in range(DRAWS // 5 if spec.expect == "proved" else 0):
-            data = Forger(f"{spec.id} {seed}").witness(spec)
+        for seed in range(DRAWS // 3 if spec.expect == "proved" else 0):
+            data = Forger(f"{spec.id} {seed}").witness(spec, changed=seed >= DRAWS // 5)
             assert not accepted(spec, data), (spec.id, data)
 
 

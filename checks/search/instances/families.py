@@ -94,6 +94,7 @@ class Twist(Enum):
     PITS = auto()  # at each point of the run, the subgradient may point anywhere
     PITS_OUTSIDE = auto()  # the same, but not in Q, where the bowl keeps its classes
     BENDS_OUTSIDE = auto()  # φ bends only above the values that its argument takes on Q
+    CLIFF = auto()  # φ first bends at the highest of those values, so on the boundary of Q
     HILLSIDE = auto()  # a steep tilt presses the minimiser against Q, so f is far below its minimum outside
     LEDGE = auto()  # the minimisers are a flat stretch of φ that starts on the boundary of Q
 
@@ -160,6 +161,7 @@ FAMILIES = (
     Family("norm with pits", (_l2,), twist=Twist.PITS),
     Family("norm with pits outside Q", (_l2,), twist=Twist.PITS_OUTSIDE),
     Family("norm that flattens outside Q", (_l2,), rises=(0.1,), twist=Twist.BENDS_OUTSIDE),
+    Family("norm that drops at the end of Q", (_l2,), rises=(-20.0, 1.0), twist=Twist.CLIFF),
     Family("norm on a hillside", (_l2,), twist=Twist.HILLSIDE),
     Family("slope with a ledge", (), rises=(0.0, 1.0), twist=Twist.LEDGE),
 )

@@ -8,8 +8,8 @@ from functools import partial
 from boundcheck.checks.arithmetic.floats import ROUNDING
 from boundcheck.checks.arithmetic.points import Point, UnknownError, minus, norm, plus, times
 from boundcheck.checks.explicit.answers import Answer, subgradient
-from boundcheck.checks.explicit.constants import Setting, highest_on, sharpness, slope
-from boundcheck.checks.explicit.formulas import Bowl, Explicit, Pitted
+from boundcheck.checks.explicit.constants import Setting, sharpness
+from boundcheck.checks.explicit.formulas import Bowl, Explicit
 from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.parameters.ranges import INSIDE, NATURAL, OPPOSITE, TIGHT, Place
@@ -17,14 +17,14 @@ from boundcheck.checks.search.instances.families import Family, ScaledDraws, Twi
 from boundcheck.checks.search.instances.premises import PREMISE
 from boundcheck.checks.search.instances.recipes import Draws, digits
 from boundcheck.checks.search.instances.search_plan import Plan
-from boundcheck.checks.search.instances.shapes import draw_region, draw_walls, on_ledge, outward, pulled_into
+from boundcheck.checks.search.instances.shapes import draw_region, draw_walls, outward, pulled_into
+from boundcheck.checks.search.instances.twists import twisted
 from boundcheck.theorems.classes.records import BOUNDED
 
 SCALES = (1.0, 1.0, 10.0, 0.1, 100.0, 0.01, 1000.0, 0.001)
 DIMENSIONS = (1, 1, 2, 2, 2, 3, 4, 5)
 _MOST_DIMENSIONS = 10  # for a family that wants one for each step
 _FAR = 100.0  # a point this many times as far out is mostly beyond Q, and is pulled back to its boundary
-_STEEP = 10.0  # how many times its usual tilt a hillside has
 _POSITIONS = ("diagonal",) * 3 + ("anywhere",) * 11 + ("on an axis", "on an axis", "repeated", "central")
 _ENDS = (TIGHT,) * 5 + (INSIDE,) * 3 + (NATURAL, OPPOSITE)
 
@@ -130,9 +130,9 @@ class Drawn(Instance):
         return [abs(t) for t in self.draws.direction(f"{name} core", self.dimension, self.length / 4)]
 
     def _set(self, name: str, core: Point) -> tuple[Region, Point]:
-        draw = partial(
-            draw_region, self._scaled(name), bounded=BOUNDED in self.plan.spec.classes[name].traits
-        )
+        needs_an_end = name == "Q" and bool(self._twists & {Twist.BENDS_OUTSIDE, Twist.CLIFF})
+        bounded = needs_an_end or BOUNDED in self.plan.spec.classes[name].traits
+        draw = partial(draw_region, self._scaled(name), bounded=bounded)
         if name == "Q" and self.plan.spec.objective:
             return draw(self.centre, core, self.binding, thin=self.plan.relative)
         return draw(self._near(name), self.zero, False)
@@ -176,18 +176,7 @@ class Drawn(Instance):
         if not (twist := self.families[name].twist):
             return f
         assert isinstance(f, Bowl)
-        scaled = self._scaled(name, self.draws.size(f"{name} factor", 0))
-        if twist is Twist.LEDGE:
-            return on_ledge(scaled, f, self.feasible)
-        if twist is Twist.HILLSIDE:
-            return replace(f, tilt=times(_STEEP, f.tilt))
-        if twist is Twist.BENDS_OUTSIDE:
-            top = digits(1.01 * (highest_on(f, self.feasible) or 0.0), 3)
-            return replace(f, bends=[[top + level, rise] for level, rise in f.bends])
-        # Mostly just steeper than the bowl, which is the least that it can be with a Lipschitz constant.
-        margin = 1.01 + self.draws.size(f"{name} pits", 1.5) / 10
-        steepness = digits(margin * slope(Setting(f, Region(), False)), 3)
-        return Pitted(f, steepness, self.feasible if twist is Twist.PITS_OUTSIDE else None)
+        return twisted(twist, self._scaled(name, self.draws.size(f"{name} factor", 0)), f, self.feasible)
 
     def minimisers(self) -> Region:
         objective = [(self.functions[name][0], None) for name in self.plan.spec.objective]
@@ -231,7 +220,8 @@ class Drawn(Instance):
             origin = self.centre if is_place else self.zero
             point = self._position(term, origin, self.scale(name))
             if target := self.plan.inside.get(name):
-                if target == "Q" and self.walled and self.draws.chance(f"{term} at a wall", 2):
+                has_edge = self.walled or self._twists & {Twist.CLIFF, Twist.LEDGE}
+                if target == "Q" and has_edge and self.draws.chance(f"{term} at a wall", 2):
                     point = plus(origin, minus(point, origin), _FAR)
                 region = self.minimisers() if target == "X_star" else self.sets[target]
                 inside = pulled_into(region, point)

@@ -45,7 +45,6 @@ def candidates(spec: Spec, conditions: list[Condition], name: str, *, strays: bo
     """Empty if no family has the constants that the classes of the function need."""
     nodes = [node for expr in spec.expressions() for node in walk(expr)]
     tests = list(_class_tests(conditions, name))
-    limited_on_set = any(known == slope_on_set.__name__ for known, _ in tests)
     found = []
     for family in FAMILIES:
         if name in spec.objective and len(spec.objective) > 1 and family.rises:
@@ -54,7 +53,7 @@ def candidates(spec: Spec, conditions: list[Condition], name: str, *, strays: bo
             continue  # it would be constant
         if family.twist:
             if (strays or not family.twist.outside) and _suits_twisted(spec, name, family, nodes, tests):
-                found.append(Candidate(family, False, False, family.twist is Twist.LEDGE))
+                found.append(Candidate(family, False, False, family.twist in (Twist.LEDGE, Twist.CLIFF)))
             continue
         for dimension in (2, 1):
             member = _member(family, 0.0, dimension)
@@ -65,7 +64,7 @@ def candidates(spec: Spec, conditions: list[Condition], name: str, *, strays: bo
                 )
                 may_be_flat = sound and _suits(spec, name, flat, nodes, tests)
                 walled = replace(member, terms=[*member.terms, Ridge([[1.0] * dimension], [dimension])])
-                may_be_walled = limited_on_set and _suits(spec, name, walled, nodes, tests)
+                may_be_walled = _is_limited_on_set(tests) and _suits(spec, name, walled, nodes, tests)
                 found.append(Candidate(family, may_be_flat, may_be_walled, dimension == 1))
                 break
     return found
@@ -85,6 +84,8 @@ def _suits_twisted(
         return False
     if family.twist is Twist.LEDGE:
         return spec.objective == (name,) and _suits(spec, name, f, nodes, tests, centred=False)
+    if family.twist is Twist.CLIFF:
+        return _is_limited_on_set(tests) and _suits(spec, name, f, nodes, tests)
     if family.twist is Twist.HILLSIDE:
         return spec.objective == (name,) and _suits(spec, name, f, nodes, tests)
     # Only an exact subgradient shows these: a δ-subgradient comes from a convex function below.
@@ -92,6 +93,10 @@ def _suits_twisted(
     pitted = Pitted(f, 100.0, _region(spec, 2) if family.twist is Twist.PITS_OUTSIDE else None)
     member = f if family.twist is Twist.BENDS_OUTSIDE else pitted
     return any(name_of(node.args[0]) == name for node in asks) and _suits(spec, name, member, nodes, tests)
+
+
+def _is_limited_on_set(tests: list[tuple[str, bool]]) -> bool:
+    return any(known == slope_on_set.__name__ for known, _ in tests)
 
 
 def _region(spec: Spec, dimension: int) -> Region:

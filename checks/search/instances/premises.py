@@ -1,4 +1,4 @@
-"""Puts a parameter at the edge of a premise of the claim: a false `A implies B` may fail only just inside A."""
+"""Puts a parameter at the edge of a premise: a false claim `A implies B` may fail only just inside A."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace

@@ -1,10 +1,8 @@
 """Draws a convex set around a minimiser, a tilt that pushes that against its boundary, and walls along it."""
 
 import math
-from dataclasses import replace
 
 from boundcheck.checks.arithmetic.points import Point, dot, is_zero, minus, plus, times
-from boundcheck.checks.explicit.formulas import Bowl
 from boundcheck.checks.explicit.regions import Ball, Box, HalfSpace, Region
 from boundcheck.checks.explicit.terms import Ridge
 from boundcheck.checks.search.instances.families import ScaledDraws
@@ -102,21 +100,6 @@ def draw_walls(scaled: ScaledDraws, region: Region, centre: Point) -> list[Ridge
     ]
     drops = [max(0.0, region.support(slope, centre) or 0.0) for slope in slopes]
     return [Ridge(slopes, drops)] if slopes else []
-
-
-def on_ledge(scaled: ScaledDraws, f: Bowl, region: Region) -> Bowl:
-    """Tilts and moves a bowl with no terms, so that the first flat stretch of φ starts where the set does.
-
-    That stretch then reaches past the old centre, which is one minimiser among many.
-    """
-    slope = scaled.size("tilt") * scaled.height / scaled.length
-    tilt: Point = [slope * scaled.draws.choice(f"{scaled.key} side", (1, -1)), *times(0.0, f.centre[1:])]
-    tilt = times(-slope, region.normal) if isinstance(region, HalfSpace) else tilt
-    fall = region.support(times(-1, tilt), f.centre) or 0.0
-    (level, flat), *others = f.bends
-    centre = plus(f.centre, tilt, -(level + fall) / dot(tilt, tilt))
-    bends = [[level, flat], *[[later + fall, rise] for later, rise in others]]
-    return replace(f, centre=centre, tilt=tilt, bends=bends)
 
 
 def outward(region: Region, x: Point) -> Point:
