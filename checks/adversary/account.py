@@ -1,6 +1,6 @@
 """What a search reports of its cases: the worst ratio at each horizon, and what was and was not covered."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from boundcheck.checks.adversary.cases import Case
 from boundcheck.checks.adversary.settle import SETTLED
@@ -64,8 +64,15 @@ def _coverage(cases: list[Case], unrounded: bool) -> list[str]:
     return notes
 
 
-def searches(by_horizon: Cases, obstacle: str, unrounded: bool) -> list[Search]:
-    """`obstacle` is why the search stopped early, if it did. If `unrounded`, a violation gave no witness."""
+def searches(by_horizon: Cases, obstacle: str, unrounded: bool, extra: Sequence[int] = ()) -> list[Search]:
+    """`obstacle` is why the search stopped early, if it did. If `unrounded`, a violation gave no witness.
+
+    A search that is exact without its `extra` horizons stays so, and reaches only as far as it is exact.
+    """
+    rough = [n for n in extra if n in by_horizon and not all(case.exact for case in by_horizon[n])]
+    kept = {n: some for n, some in by_horizon.items() if n not in rough}
+    if rough and _EXACT in _coverage([case for some in kept.values() for case in some], unrounded):
+        by_horizon, obstacle = kept, f"also N = {', '.join(map(str, sorted(rough)))}, but not exactly"
     cases = [case for some in by_horizon.values() for case in some]
     solved = [n for n, some in by_horizon.items() if any(case.outcome.solution for case in some)]
     if not solved:

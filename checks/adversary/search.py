@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from boundcheck.checks.adversary import continuation, moves
+from boundcheck.checks import trend
+from boundcheck.checks.adversary import continuation, further, moves
 from boundcheck.checks.adversary.account import samples, searches
 from boundcheck.checks.adversary.cases import Case, examine
 from boundcheck.checks.adversary.model.plan import NotApplicableError, Params, Plan
@@ -16,7 +17,7 @@ from boundcheck.checks.adversary.sdp.solvers import Size
 from boundcheck.checks.adversary.solution import VIOLATED, Solution
 from boundcheck.checks.adversary.solve import Solver
 from boundcheck.checks.parameters.exact_values import draw_parameters
-from boundcheck.checks.result import FROZEN, PROGRAM, Findings, Search, Violation, Witness
+from boundcheck.checks.result import FROZEN, PROGRAM, Findings, Sample, Search, Violation, Witness
 from boundcheck.theorems.spec import Spec
 
 _LADDER = (5, 7, 10, 14, 20, 30, 40, 60, 80)
@@ -27,6 +28,7 @@ _GROSS = 1e-2
 _TOLERANCE = 1e-6
 _ALIKE = 5  # settings that give one program, after which the parameters are taken to be units alone
 _MISSES = 3  # draws that find no parameters, after which there are no more
+_DEARER = 3.5  # the power of N with which the work on a program grows
 _DRAW = 1.0  # the work of drawing parameters
 
 
@@ -34,11 +36,13 @@ _DRAW = 1.0  # the work of drawing parameters
 class Effort:
     """How hard to search. Work is the solver's own count, in units of about a millisecond."""
 
-    horizon: int  # the longest that is tried
+    horizon: int  # the longest on the ladder
     size: Size
     first: float  # work allowed at the first horizon
     each: float  # work allowed at each later horizon
     ends: float  # work allowed for parameters at the ends of their ranges, which are tried early and late
+    outwards: float  # work allowed past the longest horizon, for a ratio that is near 1 or rising
+    between: float  # work allowed between the horizons, for a ratio that comes in waves
     roundings: int  # how many violations may fail to round before most are passed over
     frozen_sets: int  # past this horizon, a search of frozen values takes sets to be the whole space
 
@@ -50,6 +54,8 @@ EFFORTS = {
         first=50,
         each=8,
         ends=15,
+        outwards=500,
+        between=100,
         roundings=2,
         frozen_sets=3,
     ),
@@ -59,6 +65,8 @@ EFFORTS = {
         first=130,
         each=22,
         ends=80,
+        outwards=15_000,
+        between=700,
         roundings=5,
         frozen_sets=7,
     ),
@@ -68,6 +76,8 @@ EFFORTS = {
         first=1500,
         each=600,
         ends=1500,
+        outwards=100_000,
+        between=10_000,
         roundings=12,
         frozen_sets=20,
     ),
@@ -103,6 +113,14 @@ def _is_a_lead(solution: Solution) -> bool:
     return solution.is_ratio or abs(solution.small - solution.large) > 10 * solution.error
 
 
+def _unrounded(solution: Solution) -> str:
+    small, large = solution.sides
+    return (
+        f"at N = {solution.plan.horizon} the worst-case program breaks the claim ({small:.6g} > {large:.6g}),"
+        " but its solution could not be rounded to an exact witness"
+    )
+
+
 class _Hunt:
     """Goes up a ladder of horizons, and at each tries parameters until its share of the work is spent.
 
@@ -112,13 +130,14 @@ class _Hunt:
     gave no witness, and `obstacle` why the program stopped applying.
     """
 
-    def __init__(self, spec: Spec, seed: int, effort: Effort) -> None:
-        self.spec, self.effort, self.rng = spec, effort, random.Random(seed)
+    def __init__(self, spec: Spec, seed: int, effort: Effort, proved: bool) -> None:
+        self.spec, self.effort, self.rng, self.proved = spec, effort, random.Random(seed), proved
         self.solver = Solver(spec, effort.size)
         self.steps = moves.steps_of(spec)
         self.cases: dict[int, list[Case]] = {}
         self.best: Solution | None = None  # at the horizon in hand
         self.leads: list[Plan] = []  # the worst plan at each horizon before
+        self.extra: list[int] = []  # the horizons that were tried off the ladder
         self.is_frozen = False
         self.found: tuple[Witness, Violation] | None = None
         self.cost = 0.0  # the work on the first plan at the horizon in hand
@@ -143,7 +162,51 @@ class _Hunt:
             if self.found:
                 return self._shorten(below, horizon)
             below = horizon
-            self.leads += [self.best.plan] if self.best and _is_a_lead(self.best) else []
+            self._keep_lead()
+        if not self.proved and not self.is_frozen and self.leads:
+            self._leave_ladder(ladder[-1])
+
+    def ratios(self) -> list[Sample]:
+        return list(samples(self.cases, bool(self.found)))
+
+    def caveat(self) -> str:
+        """Why the claim may yet be false, although no witness was found."""
+        for case in (case for horizon in self.extra for case in self.cases.get(horizon, [])):
+            if case.is_settled and (solution := case.outcome.solution) and solution.excess > _CLEAR:
+                return _unrounded(solution)
+        ratios = self.ratios()
+        return "" if trend.highest_crest(ratios[-4:]) else trend.caveat(ratios, self.spec.greatest_horizon)
+
+    def _keep_lead(self) -> None:
+        self.leads += [self.best.plan] if self.best and _is_a_lead(self.best) else []
+
+    def _leave_ladder(self, end: int) -> None:
+        """Fills in any waves, and then follows the ratio outwards while the next program is affordable."""
+        ratios, cost, until = self.ratios(), self.cost, self.solver.work + self.effort.between
+        with suppress(NotApplicableError):
+            for horizon in filter(self.spec.allows, further.between(ratios)):
+                if self.found or self.solver.work > until:
+                    break
+                self._try_off_ladder(min(self.leads, key=lambda lead: abs(lead.horizon - horizon)), horizon)
+            self.solver.size, until = EFFORTS["thorough"].size, self.solver.work + self.effort.outwards
+            while ratios and not self.found and not self.doubt and (aim := further.outwards(ratios, end)):
+                last, start = ratios[-1].horizon, self.solver.work
+                affordable = int(last * (max(until - start, 0) / max(cost, 1)) ** (1 / _DEARER))
+                if (horizon := min(aim, affordable, self.spec.greatest_horizon or aim)) <= last + 1:
+                    break
+                self._try_off_ladder(self.leads[-1], horizon)
+                if not (new := [sample for sample in self.ratios() if sample.horizon == horizon]):
+                    break
+                ratios, cost = ratios + new, self.solver.work - start
+
+    def _try_off_ladder(self, lead: Plan, horizon: int) -> None:
+        """At the parameters of the lead, unless those do not suit the horizon."""
+        self.extra.append(horizon)
+        self.best, plan = None, moves.at_horizon(lead, horizon)
+        if self._admits(plan):
+            self._try(plan, self.solver.work + self.effort.each)
+        else:
+            self._explore(horizon, self.effort.each)
 
     def _explore(self, horizon: int, work: float) -> None:
         """Half the work goes on fresh parameters, and the rest on moving the worst, if it is a lead."""
@@ -248,15 +311,11 @@ class _Hunt:
         """
         if self.failures >= self.effort.roundings and len(self.cases[solution.plan.horizon]) > 1:
             return False
-        rounded, trace = rounding.witness(self.solver, solution), solution.program.trace
+        rounded = rounding.witness(self.solver, solution)
         self.found = rounded.found or self.found
         self.failures += rounded.found is None
         if not self.found and not self.doubt and _is_clear(solution, rounded.has_room):
-            small, large = solution.sides
-            self.doubt = (
-                f"at N = {trace.horizon} the worst-case program breaks the claim ({small:.6g} > {large:.6g}),"
-                " but its solution could not be rounded to an exact witness"
-            )
+            self.doubt = _unrounded(solution)
         return rounded.has_room or rounded.found is not None
 
     def _shorten(self, below: int, horizon: int) -> None:
@@ -277,12 +336,10 @@ def adversary(
         return Findings(
             [Search(name, False, note="the claim is already refuted") for name in (PROGRAM, FROZEN)]
         )
-    hunt = _Hunt(spec, seed, EFFORTS[effort])
+    hunt = _Hunt(spec, seed, EFFORTS[effort], proved)
     hunt.run()
-    unrounded = bool(hunt.failures and not hunt.found)
-    findings = Findings(
-        searches(hunt.cases, hunt.obstacle, unrounded), samples=list(samples(hunt.cases, bool(hunt.found)))
-    )
+    unrounded, ratios = bool(hunt.failures and not hunt.found), hunt.ratios()
+    findings = Findings(searches(hunt.cases, hunt.obstacle, unrounded, hunt.extra), samples=ratios)
     if hunt.found:
         return replace(findings, witness=hunt.found[0], violations=[hunt.found[1]])
-    return replace(findings, doubt=hunt.doubt)
+    return replace(findings, doubt=hunt.doubt, caveat="" if proved or hunt.is_frozen else hunt.caveat())

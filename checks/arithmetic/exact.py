@@ -11,6 +11,7 @@ from boundcheck.theorems.evaluate import UndefinedError
 from boundcheck.theorems.syntax.tree import ORDER
 
 PRECISION = 512  # bits
+_PER_STEP, _STEPS = 12, 4_000  # more bits for each step of a run, which widens its intervals, up to so many
 _LARGEST = 20_000  # bits in a fraction, past which it becomes an interval
 
 
@@ -18,9 +19,9 @@ class UndecidedError(ArithmeticError):
     """The intervals overlap, so the comparison is neither true nor false."""
 
 
-def precise() -> Any:
+def precise(horizon: int = 0) -> Any:
     """The context in which intervals are narrow. Outside it they are wider, and still enclose."""
-    return ctx.workprec(PRECISION)
+    return ctx.workprec(PRECISION + _PER_STEP * min(horizon, _STEPS))
 
 
 class Real:

@@ -12,6 +12,7 @@ from boundcheck.checks.arithmetic.points import (
     least,
     most,
     norm,
+    root,
     shown,
     sign,
     times,
@@ -118,7 +119,88 @@ def _along(segment: tuple[Scalar, Scalar, Scalar, Scalar], t: Scalar) -> tuple[S
     return value + step * (slope + curvature * step / 2), slope + curvature * step
 
 
-# Their kinds in a witness, and which of their fields are lists of pairs of numbers, or of vectors.
-SPLINES: dict[str, type[Term]] = {"spline": Spline}
-PAIRS: tuple[str, ...] = ("knots",)
-VECTORS: tuple[str, ...] = ()
+@dataclass(frozen=True)
+class Askew(Term):
+    """Σ ψ_j(⟨directions[j], z⟩), where ψ_j(0) = ψ_j′(0) = 0.
+
+    Each (knot, curvature) of above[j] gives ψ_j″ from that knot on; below[j] does so for ψ_j(−t).
+    With A the matrix of the directions, the Hessian is Aᵀ diag(ψ″) A, which gives most of the constants.
+    """
+
+    directions: list[Point]
+    above: list[list[list[Scalar]]]
+    below: list[list[list[Scalar]]]
+    even = False
+
+    @cached_property
+    def sides(self) -> list[Spline]:
+        """Each ψ_j above 0, and then each below, as a spline of one variable."""
+        return [
+            Spline([first], [[knot, curvature / first] for knot, curvature in rest])
+            for (_, first), *rest in (*self.above, *self.below)
+        ]
+
+    @cached_property
+    def spectrum(self) -> tuple[Scalar, Scalar]:
+        """Gershgorin's bounds on the eigenvalues of AᵀA."""
+        columns = list(zip(*self.directions, strict=True))
+        sums = [sum([abs(dot(a, b)) for b in columns]) for a in columns]
+        return least(*[2 * dot(a, a) - total for a, total in zip(columns, sums, strict=True)]), most(*sums)
+
+    def faults(self) -> dict[str, bool]:
+        if not 0 < len(self.directions) == len(self.above) == len(self.below):
+            return {"each direction needs one profile above and one below": True}
+        if any(not side or sign(side[0][0]) or side[0][1] <= 0 for side in (*self.above, *self.below)):
+            return {"a profile does not start at 0 with a positive curvature": True}
+        present = {fault: True for side in self.sides for fault, found in side.faults().items() if found}
+        return present | {"the directions are too far from even": self.spectrum[0] <= 0}
+
+    def _along(self, z: Point) -> list[tuple[Spline, Scalar]]:
+        """For each direction, the side that z is on, and ⟨direction, z⟩."""
+        offsets = [dot(a, z) for a in self.directions]
+        return [(self.sides[j + len(offsets) * (t < 0)], t) for j, t in enumerate(offsets)]
+
+    def value(self, z: Point) -> Scalar:
+        return sum([side.value([t]) for side, t in self._along(z)])
+
+    def gradient(self, z: Point, lean: Lean) -> Point:
+        slopes = [side.gradient([t], lean)[0] for side, t in self._along(z)]
+        return [dot(slopes, column) for column in zip(*self.directions, strict=True)]
+
+    def slope(self, region: Region, centre: Point) -> Scalar:
+        # The gradient is Aᵀψ′, and this bounds each |ψ_j′| on the whole line.
+        slopes, count = [side.slope(Region(), [0]) for side in self.sides], len(self.directions)
+        return root(self.spectrum[1]) * norm(list(map(most, slopes[:count], slopes[count:])))
+
+    def least_curvature(self) -> Scalar:
+        flattest = least(*[side.least_curvature() for side in self.sides])
+        return least(*times(flattest, self.spectrum))
+
+    def smoothness(self) -> Scalar:
+        return self.spectrum[1] * most(*[side.smoothness() for side in self.sides])
+
+    def star_convexity(self) -> Scalar:
+        # ⟨gradient, z⟩ is the sum of t ψ_j′(t) over the directions.
+        return least(*[side.star_convexity() for side in self.sides])
+
+    def dominance(self) -> Scalar:
+        if len(self.directions) > len(self.directions[0]):  # their slopes may cancel
+            return most(0, self.least_curvature())
+        # A is square, so AAᵀ has the eigenvalues of AᵀA, and ‖Aᵀψ′‖² is at least the first times ‖ψ′‖².
+        return self.spectrum[0] * least(*[side.dominance() for side in self.sides])
+
+    def __str__(self) -> str:
+        def written(side: list[list[Scalar]], way: int) -> str:
+            return ", ".join(f"{shown(curvature)} from {shown(way * knot)}" for knot, curvature in side)
+
+        numbers = range(1, len(self.directions) + 1)
+        terms = " + ".join(f"ψ{j}(⟨{shown(a)}, z⟩)" for j, a in zip(numbers, self.directions, strict=True))
+        profiles = "; ".join(
+            f"ψ{j}″ is {written(up, 1)} upwards and {written(down, -1)} downwards"
+            for j, up, down in zip(numbers, self.above, self.below, strict=True)
+        )
+        return f"{terms} [ψ(0) = ψ′(0) = 0; {profiles}]"
+
+
+# By their kinds in a witness.
+SPLINES: dict[str, type[Term]] = {"spline": Spline, "askew": Askew}

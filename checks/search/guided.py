@@ -2,18 +2,20 @@
 
 import math
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
-from boundcheck.checks.result import GUIDED, PROGRAM, RANDOM, Findings, Search
+from boundcheck.checks import trend
+from boundcheck.checks.result import GUIDED, PROGRAM, RANDOM, Findings, Sample, Search
 from boundcheck.checks.search.counterexample.refuting import refute
 from boundcheck.checks.search.implementation.mismatches import run_on_witness
 from boundcheck.checks.search.instances.instance import DIMENSIONS
 from boundcheck.checks.search.instances.recipes import CHOICE, SIZE, Draw, Recipe, digits
 from boundcheck.checks.search.instances.search_plan import Plan, plan_for
-from boundcheck.checks.search.trend import crossing
+from boundcheck.checks.search.populations.search import Sign, breed
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.checks.search.trial.claims import TIE
 from boundcheck.checks.search.trial.tally import Tally
@@ -21,11 +23,15 @@ from boundcheck.theorems.spec import Spec
 
 _STEPS = {"quick": 500, "default": 2_200, "thorough": 30_000}  # an instance costs its horizon and a few more
 _ROUND = 2_200
+_BRIEFER = 8  # times, is the climb for a claim that is proved
 _DRAWING = 0.45  # the share of a round that draws starts
 _STAGES = ((8, 0.8), (2, 1.0))  # how many climbs go on, and until what share of the round
 _SUSPECTS = 4
 _CARRIED = 40  # instances at each horizon on the way to a far one
 _GROWTH = 1.5
+_FURTHEST = 500
+_AIM = 4.0  # the worst ratio at the far horizon, since instances fall short of the worst case
+_CARRIED_FROM = 24  # the horizon from which populations search, if the shorter ones are known exactly
 
 
 def guided_search(
@@ -37,51 +43,91 @@ def guided_search(
     implementation: Callable[..., Any] | None = None,
     proved: bool = False,
 ) -> Findings:
-    """Also runs the implementation on the witness that an earlier search found."""
+    """Also runs the implementation on the witness that an earlier search found.
+
+    Once the claim is `proved`, all that is left to find is how tight it is.
+    """
     if witness := next((findings.witness for findings in earlier.values() if findings.witness), None):
         note = "an earlier search found a witness"
         return Findings(
             [Search(GUIDED, False, note=note)], mismatch=run_on_witness(spec, witness, implementation)
         )
-    exact = any(search.exact for findings in earlier.values() for search in findings.searches)
-    far = _far_horizon(spec, earlier)
-    if exact and not far:
-        return Findings([Search(GUIDED, False, note="the worst-case program is exact for this spec")])
+    reach = _exact_reach(earlier)
+    skipped = Findings([Search(GUIDED, False, note="the worst-case program is exact for this spec")])
+    if reach is not None and (proved or reach == spec.greatest_horizon):
+        return skipped
     plan = plan_for(spec, effort)
     if not all(plan.candidates.values()):
         return Findings([Search(GUIDED, False, note="no family of functions meets the assumptions")])
 
+    found = []
+    worst = earlier[PROGRAM].samples if PROGRAM in earlier else []  # random runs are too ragged for a trend
+    for search in _searches(plan, seed, effort, reach, worst, proved):
+        found.append(search)
+        if search.witness:
+            break
+    if reach is not None and not any(one.runs for one in found):
+        return skipped
+    # The random runs see more kinds of instance, so they know better whether a ratio has a meaning.
+    merged = _merged(found, meaningful=RANDOM not in earlier or bool(earlier[RANDOM].samples))
+    return replace(merged, caveat="") if any(one.caveat for one in earlier.values()) else merged
+
+
+def _exact_reach(earlier: Mapping[str, Findings]) -> int | None:
+    searches = [search for findings in earlier.values() for search in findings.searches]
+    return max((search.horizon or 0 for search in searches if search.exact), default=None)
+
+
+def _searches(
+    plan: Plan, seed: int, effort: str, reach: int | None, worst: list[Sample], proved: bool
+) -> Iterator[Findings]:
+    """The cheapest first. Up to `reach`, the worst ratios are known exactly."""
+    if reach is None:
+        yield _climbed(plan, seed, _STEPS[effort], proved)
+    if proved or not (plan.spec.has_horizon and plan.spec.functions and plan.spec.method):
+        return
+    is_rising = trend.is_escaping(worst)
+    is_calm = reach is not None and not trend.highest_crest(worst)
+    sign = Sign.RISING if is_rising else Sign.CALM if is_calm else Sign.UNKNOWN
+    yield breed(plan, seed, effort, first=min(reach or 0, _CARRIED_FROM), sign=sign)
+    # A bound with the wrong rate and a generous constant fails only past the horizons searched so far.
+    if is_rising and (trend.crossing(worst) or 0) <= _FURTHEST:
+        far = min(
+            trend.crossing(worst, _AIM) or _FURTHEST, _FURTHEST, plan.spec.greatest_horizon or _FURTHEST
+        )
+        if far > worst[-1].horizon:
+            climb = _Climb(plan, random.Random(seed))
+            climb.outwards(far)
+            yield climb.findings()
+
+
+def _climbed(plan: Plan, seed: int, steps: int, proved: bool) -> Findings:
     climb = _Climb(plan, random.Random(seed))
     starts: list[Callable[[], Recipe]] = [climb.plain_start]
-    if any(candidate.traps for families in plan.candidates.values() for candidate in families):
+    if proved:
+        steps //= _BRIEFER
+    elif any(candidate.traps for families in plan.candidates.values() for candidate in families):
         # A trap may show at once, or only when the bound has become small.
         starts += [partial(climb.trapped_start, horizon) for horizon in (0, -1, -1)]
-    for _ in range(0 if exact else math.ceil(_STEPS[effort] / _ROUND)):
+    for _ in range(math.ceil(steps / _ROUND)):
         for start in starts:
-            climb.round(min(_ROUND, _STEPS[effort]) + 20 * min(plan.horizons), start)
-    if far and not climb.suspects:
-        climb.outwards(far)
-        plan = climb.plan
-    # The random runs see more kinds of instance, so they know better whether a ratio has a meaning.
-    meaningful = RANDOM not in earlier or bool(earlier[RANDOM].samples)
-    evidence = refute(plan, climb.suspects)
-    return Findings(
-        [Search(GUIDED, True, climb.tally.horizon, f"{climb.runs} instances met the assumptions")],
-        climb.runs,
-        climb.tally.samples(refuted=evidence.witness is not None) if meaningful else [],
-        evidence.witness,
-        evidence.violations,
-        doubt=evidence.doubt,
+            climb.round(min(_ROUND, steps) + (4 if proved else 20) * min(plan.horizons), start)
+    return climb.findings()
+
+
+def _merged(found: list[Findings], *, meaningful: bool) -> Findings:
+    """Only the last can have a witness."""
+    runs = sum(one.runs for one in found)
+    horizons = [search.horizon for one in found for search in one.searches if search.horizon is not None]
+    samples = sorted((sample for one in found for sample in one.samples), key=attrgetter("horizon", "ratio"))
+    return replace(
+        found[-1],
+        searches=[Search(GUIDED, True, max(horizons, default=None), f"{runs} instances met the assumptions")],
+        runs=runs,
+        samples=list({sample.horizon: sample for sample in samples}.values()) if meaningful else [],
+        doubt=next((one.doubt for one in found if one.doubt), ""),
+        caveat=next((one.caveat for one in found if one.caveat), ""),
     )
-
-
-def _far_horizon(spec: Spec, earlier: Mapping[str, Findings]) -> int | None:
-    """A bound with the wrong rate and a generous constant fails only past the horizons searched so far."""
-    samples = earlier[PROGRAM].samples if PROGRAM in earlier else []  # random runs are too ragged for a trend
-    if far := crossing(samples):
-        far = min(far, spec.greatest_horizon or far)
-        return far if far > samples[-1].horizon else None
-    return None
 
 
 class _Climb:
@@ -101,6 +147,17 @@ class _Climb:
         if found.broken:
             self.suspects.append(found)
         return found
+
+    def findings(self) -> Findings:
+        evidence = refute(self.plan, self.suspects)
+        return Findings(
+            [Search(GUIDED, True, self.tally.horizon)],
+            self.runs,
+            self.tally.samples(refuted=evidence.witness is not None),
+            evidence.witness,
+            evidence.violations,
+            doubt=evidence.doubt,
+        )
 
     def going(self, until: float) -> bool:
         return self.spent < until and len(self.suspects) < _SUSPECTS

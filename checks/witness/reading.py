@@ -15,7 +15,7 @@ FUNCTIONS = {**FORMULAS, "pitted": Pitted}
 SETS = {"box": Box, "ball": Ball, "half-space": HalfSpace}
 TERMS = {"l1": L1, "l2": L2, "max": LInfinity, "cubic": Cubic, "ridge": Ridge, **SPLINES}
 
-_NUMBERS = ("mu", "offset", "radius", "level", "share", "weight", "steepness")
+_NUMBERS = ("mu", "offset", "radius", "level", "share", "steepness")
 _ZERO_BY_DEFAULT = ("centre", "core", "tilt")
 
 
@@ -56,7 +56,7 @@ def _read_field(model: Model, kind: Any, name: str, written: object, where: str)
         raise RejectedError(f"`{name}` of {where} must be a list")
     if name == "terms":
         return [read_kind(model, TERMS, term, f"a term of {where}") for term in written]
-    if name in ("slopes", "directions", "corners"):
+    if name in ("slopes", "directions"):
         return list(map(model.read_vector, written))
     if name in ("above", "below"):
         return [_read_field(model, kind, "knots", side, where) for side in written]

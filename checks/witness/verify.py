@@ -64,7 +64,7 @@ def _on_instance(spec: Spec, witness: Witness, read_claim: Callable[[Model], T])
     if not isinstance(kind, str) or kind not in _MODELS:
         raise RejectedError(f"`model` must be one of {', '.join(_MODELS)}")
     try:
-        with precise():
+        with precise(horizon):
             model = _MODELS[kind](spec, witness)
             model.complete()
             _check_assumptions(model)

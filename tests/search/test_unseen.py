@@ -3,9 +3,7 @@
 import pytest
 from textbook import having, lacking, spec_of, statement
 
-from boundcheck.checks.result import Sample
 from boundcheck.checks.search.runs import random_runs
-from boundcheck.checks.search.trend import crossing
 from boundcheck.checks.verdict import judge
 from boundcheck.checks.witness.verify import replay
 from boundcheck.theorems.loading.loader import load_text
@@ -56,19 +54,3 @@ def test_a_convex_rate_is_refuted_for_smooth_quasiconvex_functions():
 def test_a_wrong_rate_with_a_generous_constant_is_followed_until_it_fails():
     spec = spec_of(**DESCENT, assume=["convex(f)", *SMOOTH], claim="f(x[N]) - f_star <= 10 * L * R^2 / N^2")
     assert judge(spec, effort="quick").witness["N"] > 40
-
-
-@pytest.mark.parametrize(
-    ("ratio", "followed"),
-    [
-        (lambda n: n / 100, True),
-        (lambda n: n / 10**6, False),
-        (lambda n: n / (n + 1), False),
-        (lambda n: 1 / n, False),
-        (lambda n: 0.5, False),
-        (lambda n: 1 - 1e-7 + n * 4e-9, False),
-    ],
-)
-def test_only_a_ratio_that_will_soon_pass_one_is_followed(ratio, followed):
-    far = crossing([Sample("search", n, ratio(n), 1, ratio(n)) for n in (10, 14, 20)])
-    assert ratio(far) > 1 if followed else far is None

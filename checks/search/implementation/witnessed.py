@@ -74,7 +74,7 @@ class _Witnessed(Instance):
 
 def trial_of(plan: Plan, witness: Witness) -> Trial:
     """Its iterates and answers are the exact ones, rounded."""
-    with precise():
+    with precise(witness["N"]):
         model = _Exact(plan, witness)
         iterates = model.iterates()
         trial = Trial(plan, _Witnessed(model))
