@@ -153,10 +153,14 @@ def test_horizons_at_which_the_assumptions_cannot_be_met_are_named():
 
 
 @pytest.mark.slow
-def test_code_that_no_run_could_compare_does_not_pass_on_the_proof():
+def test_code_that_too_few_runs_could_compare_does_not_pass_on_the_proof():
     keys = {"assume": [*SMOOTH, "dot(grad(f, x[1]), grad(f, x[0])) == 0", "norm(grad(f, x[1])) > 0"]}
     keys |= {"method": "x[k+1] = x[k] - 1.5 * grad(f, x[k])", "claim": "f(x[1]) <= f(x[0])"}
-    result = judge(spec_of(keys), effort="quick", implementation=lambda oracle, x0, steps: [x0] * (steps + 1))
+
+    def descent(oracle, x, steps):
+        return [x, *(x := x - 1.5 * oracle.grad(x) for _ in range(steps))]
+
+    result = judge(spec_of(keys), effort="quick", implementation=descent)
     assert result.verdict == "untested" and "the implementation cannot be compared" in result.message
 
 
