@@ -78,7 +78,8 @@ class Drawn(Instance):
         drawn_dimension = 1 if on_a_line else draws.choice("dimension", DIMENSIONS)
         self.dimension = max(drawn_dimension, least_dimension, self.horizon * plan.uses_basis)
         self._twists = {family.twist for family in self.families.values()}
-        if Twist.HILLSIDE in self._twists:  # it needs a direction along Q as well as one across
+        # A hillside needs a direction along Q and one across. On a line, a pit cannot turn a run aside.
+        if Twist.HILLSIDE in self._twists or (Twist.PITS in self._twists and draws.chance("pits aside", 2)):
             self.dimension = max(self.dimension, 2)
         if any(family.wants_dimensions for family in self.families.values()) and draws.chance("roomy", 2):
             self.dimension = max(self.dimension, min(self.horizon, _MOST_DIMENSIONS))

@@ -71,7 +71,8 @@ def candidates(spec: Spec, conditions: list[Condition], name: str, *, strays: bo
 
 
 def _member(family: Family, core: float, dimension: int) -> Bowl:
-    scaled = ScaledDraws(Draws(Recipe(0, {"f fall": 1.0, "f l2 uneven": 0})), "f", dimension, 1.0, 1.0)
+    """The simplest, whose first bend is within the set that it is tried on."""
+    scaled = ScaledDraws(Draws(Recipe(None)), "f", dimension, 1.0, 1.0)
     terms = [term(scaled) for term in family.terms]
     return Bowl([0.0] * dimension, [core] * dimension, [0.0] * dimension, terms, family.bends(scaled))
 
@@ -83,7 +84,8 @@ def _suits_twisted(
     if family.twist is not Twist.PITS and "Q" not in spec.sets:
         return False
     if family.twist is Twist.LEDGE:
-        return spec.objective == (name,) and _suits(spec, name, f, nodes, tests, centred=False)
+        tilted = replace(f, tilt=[1.0, 0.0])
+        return spec.objective == (name,) and _suits(spec, name, tilted, nodes, tests, centred=False)
     if family.twist is Twist.CLIFF:
         return _is_limited_on_set(tests) and _suits(spec, name, f, nodes, tests)
     if family.twist is Twist.HILLSIDE:
