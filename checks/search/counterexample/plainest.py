@@ -13,6 +13,8 @@ _MOST = 16  # changes that are tried
 def plain_failure(plan: Plan) -> Outcome | None:
     """The first of them that breaks the claim. Random runs seldom have only one constant that is slack."""
     plainest = attempt(plan, Recipe(None, {"slack": 1}))
+    if not isinstance(plainest, Outcome):  # it may land on the minimiser, where a step needs some slope
+        plainest = attempt(plan, Recipe(None, {"slack": 1, "oracle leans": 1}))
     if not isinstance(plainest, Outcome):
         return None
     if plainest.broken:

@@ -1,5 +1,6 @@
 """Turns runs that break a claim in floats into a small witness that the verifier accepts."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -45,6 +46,8 @@ def refute(plan: Plan, suspects: list[Outcome]) -> Evidence:
                 others = [_certified(plan, other, _ROUNDINGS[1:]) for other in largest[:1]]
                 more = [other[1] for other in others if isinstance(other, tuple) and other[1] != violation]
                 return Evidence(witness, [violation, *more])
+        if n < _SIMPLIFIED and (leaning := _certified_leaning(plan, start)):
+            return Evidence(leaning[0], [leaning[1]])
         # Where exact arithmetic finds the claim true, or the run undefined, the floats were at fault.
         if start.broken and not isinstance(found, NoViolationError):
             rejections.append(f"the claim fails in floating point on {words_for(start)}, but {found}")
@@ -60,6 +63,16 @@ def confirmed_failure(plan: Plan, outcome: Outcome) -> str:
         sides = f"{outcome.broken.small:.6g} against {outcome.broken.large:.6g}"
         return f"the claim fails in floating point ({sides}) on {words_for(outcome)}"
     return ""
+
+
+def _certified_leaning(plan: Plan, outcome: Outcome) -> tuple[Witness, Violation] | None:
+    """For a run that is exactly on a kink, where floats put it to one side."""
+    for rounding in _ROUNDINGS[1:3]:
+        if isinstance(rounded := attempt(plan, outcome.recipe, rounding), Outcome) and rounded.broken:
+            with suppress(RejectedError, OverflowError):
+                data = witness_data(rounded.trial, leaning=True)
+                return certify(plan.spec, data, words_for(rounded, data))
+    return None
 
 
 def _certified(

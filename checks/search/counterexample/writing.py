@@ -4,7 +4,10 @@ from dataclasses import MISSING, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from boundcheck.checks.arithmetic.rationals import fraction
+from boundcheck.checks.explicit.answers import Answer
 from boundcheck.checks.result import Witness
 from boundcheck.checks.search.trial.float_run import Trial
 from boundcheck.checks.witness.explicit_model import ExplicitModel
@@ -33,11 +36,15 @@ def _written(value: Any) -> Any:
     return [_written(part) for part in value]
 
 
-def witness_data(trial: Trial) -> Witness:
+def witness_data(trial: Trial, *, leaning: bool = False) -> Witness:
+    """If `leaning`, every subgradient leans the way it went in floats, which may have just missed a kink."""
     spec, instance = trial.spec, trial.instance
     if spec.objective:
         trial.named("x_star")
     answers = {term: reply.answer for term, reply in trial.replies.items() if reply.answer}
+    if leaning:
+        plain = {term: reply for term, reply in trial.replies.items() if not reply.answer}
+        answers |= {term: Answer(np.sign(reply.gradient).tolist()) for term, reply in plain.items()}
     answers |= {term: chosen.answer for term, chosen in trial.chosen.items() if chosen.answer}
     tables = {
         "params": {name: trial.params[name] for name in spec.params},

@@ -1,10 +1,9 @@
 """What is worked out once for a spec, before any instance of it is drawn."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from random import Random
-from typing import Any
 
 from boundcheck.checks.parameters.conditions import Condition, conditions_of
 from boundcheck.checks.parameters.exact_values import draw_parameters
@@ -56,7 +55,6 @@ class Plan:
     rates: frozenset[str]  # parameters such as the alpha of relaxed sharpness, which f need meet only roughly
     relative: bool  # some class or δ-subgradient holds on Q alone, so thin sets are worth drawing
     uses_basis: bool
-    terms: dict[Any, tuple[Expr, str]] = field(default_factory=dict)  # names of questions, shared by all runs
 
     @cached_property
     def has_parameters(self) -> bool:
