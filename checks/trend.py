@@ -7,8 +7,10 @@ from itertools import pairwise
 from boundcheck.checks.result import Sample
 
 _NOISE = 1e-5  # a relative change that the solver's error can explain
+_WAVE = 0.02  # one that is more than the effect of rounding a parameter
 _FURTHEST = 1e12
 _CLEARLY = 1.15  # a ratio that seems to tend to less than this may well tend to 1
+_UNBOUNDED = 0.8  # a ratio that must yet grow fivefold to reach its limit is not known to have one
 _SOON = 2  # times the last horizon; a crossing that near is believed, whatever the limit
 _RECEDING = (
     1.1  # from one rung to the next, a crossing that is only the error of a continuation moves further
@@ -29,23 +31,31 @@ def crossing(samples: Sequence[Sample], level: float = 1.0) -> int | None:
     end, room = last[2], math.log(level / last[2].ratio)
     rates = [math.log(b.ratio / a.ratio) / (b.horizon - a.horizon) for a, b in pairwise(last)]
     powers = [math.log(b.ratio / a.ratio, b.horizon / a.horizon) for a, b in pairwise(last)]
+    further: float | None
     if rates[1] >= 0.95 * rates[0]:
         further = math.log(1 + room / rates[1] / end.horizon)
     else:
-        further = room / powers[1] if powers[1] >= 0.999 * powers[0] else _slowing(last, level)
+        further = _slowing(last, level) if powers[1] < 0.999 * powers[0] else None
+    further = room / powers[1] if further is None else further
     return math.ceil(end.horizon * math.exp(further)) if further < math.log(_FURTHEST / end.horizon) else None
 
 
-def _slowing(last: Sequence[Sample], level: float) -> float:
-    """The logarithm of the factor by which N must grow for 1 / (a + b N^-p) to reach the level."""
+def _slowing(last: Sequence[Sample], level: float) -> float | None:
+    """The logarithm of the factor by which N must grow for 1 / (a + b N^-p) to reach the level.
+
+    None if its limit is so far above the ratios that it may only be an effect of lower-order terms.
+    """
     end = last[2]
     (first, early), (second, late) = ((end.horizon / s.horizon, end.ratio / s.ratio - 1) for s in last[:2])
     low, high = -8.1, 16.0
     for _ in range(40):  # the left side grows with p
         power = (low + high) / 2
         low, high = (power, high) if (first**power - 1) / (second**power - 1) < early / late else (low, power)
-    left = 1 - (1 - end.ratio / level) * (second**power - 1) / late
-    return -math.log(left) / power if left > 100 * _NOISE or power < 0 else math.inf
+    moving = late / (second**power - 1)  # the part of 1 / ratio that is b N^-p
+    left = 1 - (1 - end.ratio / level) / moving
+    if left > 100 * _NOISE:
+        return -math.log(left) / power
+    return None if moving > _UNBOUNDED else math.inf
 
 
 def is_escaping(samples: Sequence[Sample]) -> bool:
@@ -60,8 +70,8 @@ def is_escaping(samples: Sequence[Sample]) -> bool:
 def highest_crest(samples: Sequence[Sample]) -> float:
     """The greatest ratio that a rise led to, if a fall comes after some rise; else 0."""
     steps = list(pairwise(samples))
-    first_rise = next((n for n, step in enumerate(steps) if _rises(*step)), len(steps))
-    if not any(_rises(after, before) for before, after in steps[first_rise:]):
+    first_rise = next((n for n, step in enumerate(steps) if _rises(*step, _WAVE)), len(steps))
+    if not any(_rises(after, before, _WAVE) for before, after in steps[first_rise:]):
         return 0.0
     return max(after.ratio for before, after in steps if _rises(before, after))
 
@@ -77,5 +87,5 @@ def caveat(samples: Sequence[Sample], greatest: float | None) -> str:
     )
 
 
-def _rises(before: Sample, after: Sample) -> bool:
-    return after.ratio > before.ratio * (1 + _NOISE)
+def _rises(before: Sample, after: Sample, least: float = _NOISE) -> bool:
+    return after.ratio > before.ratio * (1 + least)

@@ -7,20 +7,27 @@ import numpy as np
 
 from boundcheck.checks import trend
 from boundcheck.checks.result import Sample
+from boundcheck.theorems.classes.records import DIFFERENTIABLE
+from boundcheck.theorems.spec import Spec
 
 _NEAR = 0.9  # a ratio that is near enough to 1 to earn one more rung, wherever it is heading
 _CREST = 0.6  # one that is high enough for the crests between the rungs to pass 1
 _PAST = 1.08  # how far past the expected crossing to aim, so that the violation has room to be rounded
 
 
-def outwards(samples: Sequence[Sample], ladder_end: int) -> int | None:
-    """The next horizon: at most twice the last, since a trend is soon wrong and a program soon dear."""
+def limit(spec: Spec, ladder_end: int) -> int:
+    """The programs of smooth functions soon take minutes to round, and explicit instances serve them well."""
+    is_smooth = any(DIFFERENTIABLE in spec.classes[name].traits for name in spec.functions)
+    furthest = ladder_end * 3 // 2 if is_smooth else ladder_end * 4
+    return min(furthest, spec.greatest_horizon or furthest)
+
+
+def outwards(samples: Sequence[Sample], ladder_end: int, limit: int) -> int | None:
+    """The next horizon: at most twice the last, since a trend is soon wrong."""
     last, far = samples[-1].horizon, trend.crossing(samples)
-    if far is not None and (far <= 2 * last or (trend.is_escaping(samples) and far <= 5 * ladder_end)):
-        return min(max(math.ceil(_PAST * far), last + 3), 2 * last)
-    if last == ladder_end and (samples[-1].ratio >= _NEAR or trend.is_escaping(samples)):
-        return last * 3 // 2
-    return None
+    if far is not None and far <= limit and trend.is_escaping(samples):
+        return min(max(math.ceil(_PAST * far), last + 3), 2 * last, limit)
+    return min(last * 3 // 2, limit) if last == ladder_end and samples[-1].ratio >= _NEAR else None
 
 
 def between(samples: Sequence[Sample]) -> list[int]:

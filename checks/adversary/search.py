@@ -28,6 +28,7 @@ _GROSS = 1e-2
 _TOLERANCE = 1e-6
 _ALIKE = 5  # settings that give one program, after which the parameters are taken to be units alone
 _MISSES = 3  # draws that find no parameters, after which there are no more
+_GLANCE = 0.06  # the part of the work outwards that is allowed for a ratio that is only near 1
 _DEARER = 3.5  # the power of N with which the work on a program grows
 _DRAW = 1.0  # the work of drawing parameters
 
@@ -163,8 +164,9 @@ class _Hunt:
                 return self._shorten(below, horizon)
             below = horizon
             self._keep_lead()
-        if not self.proved and not self.is_frozen and self.leads:
-            self._leave_ladder(ladder[-1])
+        if not self.proved and self.leads:
+            with suppress(NotApplicableError):
+                self._leave_ladder(ladder[-1])
 
     def ratios(self) -> list[Sample]:
         return list(samples(self.cases, bool(self.found)))
@@ -172,7 +174,12 @@ class _Hunt:
     def caveat(self) -> str:
         """Why the claim may yet be false, although no witness was found."""
         for case in (case for horizon in self.extra for case in self.cases.get(horizon, [])):
-            if case.is_settled and (solution := case.outcome.solution) and solution.excess > _CLEAR:
+            if (
+                case.is_settled
+                and not case.is_frozen
+                and (solution := case.outcome.solution)
+                and solution.excess > _CLEAR
+            ):
                 return _unrounded(solution)
         ratios = self.ratios()
         return "" if trend.highest_crest(ratios[-4:]) else trend.caveat(ratios, self.spec.greatest_horizon)
@@ -181,32 +188,39 @@ class _Hunt:
         self.leads += [self.best.plan] if self.best and _is_a_lead(self.best) else []
 
     def _leave_ladder(self, end: int) -> None:
-        """Fills in any waves, and then follows the ratio outwards while the next program is affordable."""
-        ratios, cost, until = self.ratios(), self.cost, self.solver.work + self.effort.between
-        with suppress(NotApplicableError):
-            for horizon in filter(self.spec.allows, further.between(ratios)):
-                if self.found or self.solver.work > until:
-                    break
-                self._try_off_ladder(min(self.leads, key=lambda lead: abs(lead.horizon - horizon)), horizon)
-            self.solver.size, until = EFFORTS["thorough"].size, self.solver.work + self.effort.outwards
-            while ratios and not self.found and not self.doubt and (aim := further.outwards(ratios, end)):
-                last, start = ratios[-1].horizon, self.solver.work
-                affordable = int(last * (max(until - start, 0) / max(cost, 1)) ** (1 / _DEARER))
-                if (horizon := min(aim, affordable, self.spec.greatest_horizon or aim)) <= last + 1:
-                    break
-                self._try_off_ladder(self.leads[-1], horizon)
-                if not (new := [sample for sample in self.ratios() if sample.horizon == horizon]):
-                    break
-                ratios, cost = ratios + new, self.solver.work - start
+        """Fills in any waves, and then follows the ratio outwards while the next program is affordable.
 
-    def _try_off_ladder(self, lead: Plan, horizon: int) -> None:
-        """At the parameters of the lead, unless those do not suit the horizon."""
-        self.extra.append(horizon)
-        self.best, plan = None, moves.at_horizon(lead, horizon)
+        The ratios of a local search are ragged, so only a clear rise counts there.
+        """
+        ratios, cost, until = self.ratios(), self.cost, self.solver.work + self.effort.between
+        for horizon in filter(self.spec.allows, [] if self.is_frozen else further.between(ratios)):
+            if self.found or self.solver.work > until:
+                break
+            nearest = min(self.leads, key=lambda lead: abs(lead.horizon - horizon))
+            self._try_off_ladder(moves.at_horizon(nearest, horizon))
+        start, limit = self.solver.work, further.limit(self.spec, end)
+        while ratios and not (self.found or self.failures) and (aim := further.outwards(ratios, end, limit)):
+            last, spent = ratios[-1].horizon, self.solver.work - start
+            allowed = self.effort.outwards * (
+                1 if trend.is_escaping(ratios) else _GLANCE * (not self.is_frozen)
+            )
+            affordable = int(last * (max(allowed - spent, 0) / max(cost, 1)) ** (1 / _DEARER))
+            if (horizon := min(aim, affordable)) <= last:
+                break
+            self._try_off_ladder(continuation.extended(self.leads, horizon))
+            self._keep_lead()
+            if not (new := [sample for sample in self.ratios() if sample.horizon == horizon]):
+                break
+            ratios, cost = ratios + new, self.solver.work - start - spent
+
+    def _try_off_ladder(self, plan: Plan) -> None:
+        """Other parameters are sought only if these do not suit the horizon."""
+        self.extra.append(plan.horizon)
+        self.best = None
         if self._admits(plan):
             self._try(plan, self.solver.work + self.effort.each)
         else:
-            self._explore(horizon, self.effort.each)
+            self._explore(plan.horizon, self.effort.each)
 
     def _explore(self, horizon: int, work: float) -> None:
         """Half the work goes on fresh parameters, and the rest on moving the worst, if it is a lead."""
@@ -342,4 +356,4 @@ def adversary(
     findings = Findings(searches(hunt.cases, hunt.obstacle, unrounded, hunt.extra), samples=ratios)
     if hunt.found:
         return replace(findings, witness=hunt.found[0], violations=[hunt.found[1]])
-    return replace(findings, doubt=hunt.doubt, caveat="" if proved or hunt.is_frozen else hunt.caveat())
+    return replace(findings, doubt=hunt.doubt, caveat="" if proved else hunt.caveat())

@@ -153,7 +153,7 @@ class Askew(Term):
         if any(not side or sign(side[0][0]) or side[0][1] <= 0 for side in (*self.above, *self.below)):
             return {"a profile does not start at 0 with a positive curvature": True}
         present = {fault: True for side in self.sides for fault, found in side.faults().items() if found}
-        return present | {"the directions are too far from even": self.spectrum[0] <= 0}
+        return present | {"the directions do not give a diagonally dominant AᵀA": self.spectrum[0] <= 0}
 
     def _along(self, z: Point) -> list[tuple[Spline, Scalar]]:
         """For each direction, the side that z is on, and ⟨direction, z⟩."""

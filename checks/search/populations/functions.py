@@ -26,6 +26,7 @@ class Limits:
     smoothness: Array = None
     slope: Array = None
     sharpness: Array = None
+    dominance: Array = None
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,6 @@ class Functions(ABC):
     def written(self) -> Any:
         """That of the first member, as a witness has it but in floats."""
 
-    def dominance(self) -> Array:
-        return 0.0
-
 
 class Splines(Functions):
     """A sum of piecewise quadratics of ⟨a, x⟩, over directions a with Σ aaᵀ = I.
@@ -70,10 +68,10 @@ class Splines(Functions):
         self.directions = _directions(genes, key, shape.dimension, count)
         products = np.abs(np.einsum("jap,jbp->abp", self.directions, self.directions))
         sums = products.sum(axis=1)  # rounding the directions moves these from 1
-        self.narrowest = (2 * np.einsum("aap->ap", products) - sums).min(axis=0)
+        narrowest = (2 * np.einsum("aap->ap", products) - sums).min(axis=0)
         widest, least = sums.max(axis=0), limits.least_curvature
         most = genes.short(_smoothness(genes, key, limits) / widest, -1)
-        least = -most if least is None else genes.short(least / self.narrowest, 1)
+        least = -most if least is None else genes.short(least / narrowest, 1)
         cap = np.inf if limits.slope is None else genes.short(limits.slope / np.sqrt(widest * count), -1)
 
         def sides(name: str, number: int) -> Array:
@@ -85,14 +83,26 @@ class Splines(Functions):
         self.starts = np.concatenate([np.zeros_like(knots[:1]), knots])
         self.curvatures = genes.between(least, most, share(sides("curvature", _KNOTS + 1), 0.3))
         self.curvatures[0] = np.maximum(self.curvatures[0], genes.short(_FLATTEST * most))
-        self.curvatures[-1] = np.maximum(self.curvatures[-1], 0) * (limits.slope is None)
-        slope = 0.0
-        for n, width in enumerate(np.diff(self.starts, axis=0)):  # ψ′ stays above 0 and below the cap
-            room = genes.short(-0.99 * slope / width, 1), genes.short((cap - slope) / width, -1)
-            self.curvatures[n] = np.fmin(np.fmax(self.curvatures[n], room[0]), room[1])
-            slope = slope + self.curvatures[n] * width
         self.widths = np.diff(self.starts, axis=0, append=np.inf)
-        self.curvatures[..., (self.curvatures < least).any(axis=(0, 1, 2)) | (least > most)] = np.nan
+        # The slopes along three directions may cancel, so only curvature makes their sum dominant.
+        mu = 0.0 if limits.dominance is None else genes.short(limits.dominance / narrowest, 1)
+        if count > shape.dimension and limits.dominance is not None:
+            self.curvatures = np.maximum(self.curvatures, mu)
+        self._keep_slopes(genes, mu, cap)
+        self.curvatures[-1] = np.maximum(self.curvatures[-1], mu) * (limits.slope is None)
+        outside = (self.curvatures < least) | (self.curvatures > most) | (self.curvatures[-1] < mu)
+        self.curvatures[..., outside.any(axis=(0, 1, 2))] = np.nan
+
+    def _keep_slopes(self, genes: Genes, mu: Array, cap: Array) -> None:
+        """Changes the curvatures until, at each knot, ψ′ > 0 and √(2 mu ψ) ≤ ψ′ ≤ cap."""
+        value = slope = 0.0
+        for n, width in enumerate(self.widths[:-1]):
+            half = mu * width / 2
+            lowest = np.maximum(half + np.sqrt(half**2 + mu * (2 * value + slope * width)), slope / 100)
+            low, high = genes.short((lowest - slope) / width, 1), genes.short((cap - slope) / width, -1)
+            self.curvatures[n] = np.fmin(np.fmax(self.curvatures[n], low), high)
+            gain = self.curvatures[n] * width
+            value, slope = value + width * (slope + gain / 2), slope + gain
 
     def _past(self, x: Array) -> Array:
         """How far each ⟨a, x⟩ is past the start of each segment."""
@@ -106,15 +116,6 @@ class Splines(Functions):
     def gradient(self, x: Array, k: int) -> Array:
         above, below = np.einsum("nsjp,nsjp->sjp", self.curvatures, np.minimum(self._past(x), self.widths))
         return np.einsum("jap,jp->ap", self.directions, above - below)
-
-    def dominance(self) -> Array:
-        count, dimension, _ = self.directions.shape
-        if count > dimension:
-            return self.narrowest * self.curvatures.min(axis=(0, 1, 2))
-        gains = self.curvatures[:-1] * self.widths[:-1]
-        slopes = gains.cumsum(axis=0)
-        ratios = slopes**2 / (self.widths[:-1] * (2 * slopes - gains)).cumsum(axis=0)  # ψ′² / 2ψ at each knot
-        return self.narrowest * np.concatenate([ratios, self.curvatures[[0, -1]]]).min(axis=(0, 1, 2))
 
     def written(self) -> Any:
         above, below = (

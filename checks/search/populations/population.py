@@ -37,7 +37,9 @@ UNMET = -10 * FAR  # the fitness of a member that misses an assumption is below 
 _BUILT = {
     **{name: name for name in ("least_curvature", "smoothness", "slope", "sharpness")},
     "slope_on_set": "slope",
+    "gradient_dominance": "dominance",
 }
+_UPPER = ("smoothness", "slope")
 _BY_CONVEXITY = ("quasiconvexity", "weak_quasiconvexity")
 _STILL = 0.05  # of the scale of the points
 _INSIDE = 1e-3  # how near to an open end of its range a parameter comes, relatively
@@ -256,10 +258,7 @@ class Population(Arrays):
         if name not in self.functions:
             asked: dict[str, Array] = {}
             for field, expr in self.rules.limits[name]:
-                value, stricter = (
-                    self.value(expr, {"k": 0}),
-                    "max" if field in ("least_curvature", "sharpness") else "min",
-                )
+                value, stricter = self.value(expr, {"k": 0}), "min" if field in _UPPER else "max"
                 asked[field] = self.extremum(stricter, [value, asked.get(field, value)])
             if self.rules.names_minimisers and "sharpness" not in asked:  # a cone makes the minimiser unique
                 asked["sharpness"] = self.genes.short(asked.get("slope", 1.0) / 1000)
@@ -275,12 +274,9 @@ class Population(Arrays):
         return self._function(function[0]).gradient(point, function[1])
 
     def call(self, expr: Call, env: Env) -> Array:
-        match expr:
-            case Call("constant", (Name("diameter"), subject)):
-                low, high = self._box(name_of(subject))
-                return self.norm(high - low)
-            case Call("constant", (Name("gradient_dominance"), subject)):
-                return self._function(name_of(subject)).dominance()
+        if expr.name == "constant" and expr.args[0] == Name("diameter"):
+            low, high = self._box(name_of(expr.args[1]))
+            return self.norm(high - low)
         return super().call(expr, env)
 
     def witness_data(self) -> Witness:

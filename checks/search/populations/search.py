@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import partial
+from itertools import cycle, islice
+from operator import itemgetter
 
 import numpy as np
 
@@ -26,13 +28,18 @@ _SHORT = (1, 2, 3, 6, 12, 24, 48)  # each is searched afresh; longer horizons do
 _REHEARSED = 12  # the least horizon that is searched for the sake of longer ones
 _LATE = 768  # the horizon up to which a ratio that is level is followed
 _CYCLES = {24: 0.3, 48: 0.45, 96: 0.25}  # the horizons at which cycles are bred, with their parts of the work
+_CYCLE_ROUNDS = 4  # if the worst ratio is known to rise
+_CYCLING = 0.2  # the part of a population that must cycle for breeding to stop
 _OVERHEAD = 20  # what a generation costs besides its run, in steps of the method
 _HOPELESS = 4  # generations in which no member meets the assumptions
 _LONG_GENERATIONS = 10
+_TELLING = 6  # the least horizon at which a search can be thought to have missed something
+_RESTARTS = 10
 
 # Changes in the logarithm of the best ratio.
 _RISING, _STEEP = 0.01, 0.1  # from one horizon to the next
 _FALLEN = 2.0  # from its peak
+_NEAR, _AGREED = 2.0, 0.002  # from 1, or from the best of another population
 
 # Falls in the logarithm of the movement of a run, from one stretch to the next.
 _FADING, _DEAD = 0.5, 4.0
@@ -68,7 +75,7 @@ def _shapes(rules: Rules) -> list[Shape]:
     quadratic = [Shape(Splines, 1), Shape(Splines, 2, 2), Shape(Splines, 2, 3)]
     if all(rules.plan.spec.functions.values()):
         return [Shape(Losses, 1), Shape(Losses, 2)]
-    if rules.asks("smoothness"):
+    if rules.asks("smoothness") or rules.asks("dominance"):
         return quadratic
     return affine if rules.asks("slope") or rules.asks("sharpness") else [*affine, *quadratic[::2]]
 
@@ -123,15 +130,20 @@ class _Ladder:
                 line.breed.renew(0.8)
                 self._judge(line, horizon)
                 self._climb(line, horizon, generations)
+        if not glance:
+            self._look_again()
         if horizons[len(short) :] and shapes[0].family is Splines and _has_memory(self.rules.plan.spec):
-            self._seek_cycles([*shapes[:2], shapes[1]])
+            for _ in range(_CYCLE_ROUNDS if sign is Sign.RISING else 1):
+                if self.found or sum(map(self._seek_cycle, (*shapes[:2], shapes[1]))):
+                    break
         # Losses that repeat gain on a bound only late, so short horizons breed them out.
         is_online = shapes[0].family is Losses and not glance
         eager = self.lines[0] if is_online or sign is Sign.RISING else None
         until = self.work + self.effort.long
         for horizon in horizons[len(short) :]:
-            for line in self._going():
-                self._carry(line, horizon, until, eager=line is eager and horizon <= _LATE)
+            for rank, line in enumerate(self._going()):
+                is_eager = line is eager and horizon <= _LATE
+                self._carry(line, horizon, until if is_eager or not rank else 0, eager=is_eager)
 
     def _horizons(self, first: int) -> list[int]:
         ladder = {self.least, *_SHORT, *(_SHORT[-1] << n for n in range(1, 10))}
@@ -145,24 +157,47 @@ class _Ladder:
             if not (self.found or line.ended):
                 yield line
 
-    def _seek_cycles(self, shapes: list[Shape]) -> None:
-        """Breeds for runs that keep moving. Bred for its ratio, a run would only put off its decay."""
-        for shape in shapes if not self.found else ():
-            breed = Breed(self.rng)
-            for horizon, part in _CYCLES.items():
-                measure = partial(self._persistence, shape, horizon)
-                breed.judge(measure)
-                for _ in range(int(part * self.effort.short) // (horizon + _OVERHEAD)):
-                    if (breed.fitness == 0).mean() > 0.2 or breed.best < UNMET:
-                        break
-                    breed.generation(measure)
-                if horizon > min(_CYCLES) and breed.best < -_DEAD:
+    def _look_again(self) -> None:
+        """Breeds afresh where a ratio came near, until two populations agree that it goes no higher."""
+        reached = [
+            (ratio, horizon, line.shape)
+            for line in self._going()
+            for horizon, ratio in line.ratios.items()
+            if horizon >= max(self.least, min(_TELLING, self.greatest))
+        ]
+        top, horizon, _ = max(reached, key=itemgetter(0), default=(-math.inf, 0, None))
+        rivals = [(ratio, shape) for ratio, n, shape in reached if n == horizon and ratio > top - _NEAR]
+        if not -_NEAR < top < -_AGREED or sum(ratio > top - _AGREED for ratio, _ in rivals) > 2:
+            return
+        for _, shape in islice(cycle(rivals), _RESTARTS):
+            line = _Line(shape, Breed(self.rng))
+            self._judge(line, horizon)
+            self._climb(line, horizon, self.effort.short // (horizon + _OVERHEAD))
+            if self.found or abs(line.breed.best - top) < _AGREED:
+                return
+            top = max(top, line.breed.best)
+
+    def _seek_cycle(self, shape: Shape) -> bool:
+        """Adds a line that is bred to keep moving, and says whether it does so in full.
+
+        Bred for its ratio, a run would only put off its decay.
+        """
+        breed = Breed(self.rng)
+        for horizon, part in _CYCLES.items():
+            measure = partial(self._persistence, shape, horizon)
+            breed.judge(measure)
+            for _ in range(int(part * self.effort.short) // (horizon + _OVERHEAD)):
+                if (breed.fitness == 0).mean() > _CYCLING or breed.best < UNMET:
                     break
-            if breed.best > -_FADING:
-                self.lines.append(_Line(shape, breed))
+                breed.generation(measure)
+            if horizon > min(_CYCLES) and breed.best < -_DEAD:
+                break
+        if breed.best > -_FADING:
+            self.lines.append(_Line(shape, breed))
+        return breed.best == 0
 
     def _carry(self, line: _Line, horizon: int, until: float, *, eager: bool) -> None:
-        """One run shows whether the ratio lasts. Unless `eager`, only one that rises is bred further."""
+        """One run shows whether the ratio lasts. If it rises, or if `eager`, it is bred within `until`."""
         ratios = list(line.ratios.values())
         line.breed.renew(0.7 if eager else 0.3)
         self._judge(line, horizon)
