@@ -12,6 +12,7 @@ _FURTHEST = 1e12
 _CLEARLY = 1.15  # a ratio that seems to tend to less than this may well tend to 1
 _UNBOUNDED = 0.8  # a ratio that must yet grow fivefold to reach its limit is not known to have one
 _SOON = 2  # times the last horizon; a crossing that near is believed, whatever the limit
+_IN_SIGHT, _BRISK = 10, 0.25  # past so many times the last horizon, it takes growth as that power of N
 _RECEDING = (
     1.1  # from one rung to the next, a crossing that is only the error of a continuation moves further
 )
@@ -63,8 +64,11 @@ def is_escaping(samples: Sequence[Sample]) -> bool:
     far, before = crossing(samples), crossing(samples[:-1])
     if far is None:
         return False
+    previous, end = samples[-2:]
     is_firm = before is not None and before / _RECEDING <= far <= before * _RECEDING
-    return is_firm or far <= _SOON * samples[-1].horizon or crossing(samples, _CLEARLY) is not None
+    is_brisk = end.ratio / previous.ratio > (end.horizon / previous.horizon) ** _BRISK
+    is_clear = crossing(samples, _CLEARLY) is not None and (is_brisk or far <= _IN_SIGHT * end.horizon)
+    return is_firm or is_clear or far <= _SOON * end.horizon
 
 
 def highest_crest(samples: Sequence[Sample]) -> float:

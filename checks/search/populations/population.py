@@ -18,6 +18,7 @@ from boundcheck.checks.search.populations.genes import Array, Genes, factor, sha
 from boundcheck.theorems.evaluate import Env
 from boundcheck.theorems.oracles import ARGMIN, PROJECTION
 from boundcheck.theorems.run import Function, Question
+from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import (
     Call,
     Compare,
@@ -88,6 +89,12 @@ class Rules:
         ]
 
 
+def has_points(spec: Spec) -> bool:
+    """Whether the method makes iterates x[k] that are vectors."""
+    x = spec.sequences.get("x")
+    return x is not None and x.vector and x.rule is not None
+
+
 def _comparison(statement: Expr) -> Compare | None:
     part = statement.body if isinstance(statement, Fold) else statement
     return part if isinstance(part, Compare) and not part.vector and part.op != "!=" else None
@@ -123,7 +130,8 @@ class Population(Arrays):
                     unmet += np.maximum(self.excess(condition.statement, {}), 0)
             excesses = [self.excess(claim, {}, ties=False) for claim in self.rules.plan.claims]
             worst = np.max(np.broadcast_arrays(*excesses, unmet - np.inf), axis=0)
-            if run := self.iterates():
+            if has_points(self.spec):
+                run = self.iterates()
                 # Most bounds are nearly tight for a run that hardly moves, and that would draw every member.
                 moved = np.max([self.norm(run[n] - run[0]) for n in (len(run) // 2, -1)], axis=0)
                 stillness = (

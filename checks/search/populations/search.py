@@ -18,7 +18,7 @@ from boundcheck.checks.search.populations import witnesses
 from boundcheck.checks.search.populations.breeding import SIZE, Breed
 from boundcheck.checks.search.populations.functions import Losses, Ridges, Shape, Splines
 from boundcheck.checks.search.populations.genes import Array, Genes
-from boundcheck.checks.search.populations.population import UNMET, Population, Rules
+from boundcheck.checks.search.populations.population import UNMET, Population, Rules, has_points
 from boundcheck.checks.search.populations.witnesses import AMPLE, BROKEN, Members
 from boundcheck.theorems.evaluate import UnsupportedError
 from boundcheck.theorems.spec import Spec
@@ -28,7 +28,7 @@ _SHORT = (1, 2, 3, 6, 12, 24, 48)  # each is searched afresh; longer horizons do
 _REHEARSED = 12  # the least horizon that is searched for the sake of longer ones
 _LATE = 768  # the horizon up to which a ratio that is level is followed
 _CYCLES = {24: 0.3, 48: 0.45, 96: 0.25}  # the horizons at which cycles are bred, with their parts of the work
-_CYCLE_ROUNDS = 4  # if the worst ratio is known to rise
+_CYCLE_ROUNDS = 12  # if the worst ratio is known to rise
 _CYCLING = 0.2  # the part of a population that must cycle for breeding to stop
 _OVERHEAD = 20  # what a generation costs besides its run, in steps of the method
 _HOPELESS = 4  # generations in which no member meets the assumptions
@@ -89,7 +89,7 @@ def _has_memory(spec: Spec) -> bool:
         for node in walk(line.right)
         if isinstance(node, Element) and node.name == "x" and "k" in free_names(node)
     }
-    return "x" in spec.sequences and (len(rules) > 1 or len(points) > 1)
+    return has_points(spec) and (len(rules) > 1 or len(points) > 1)
 
 
 @dataclass
@@ -178,7 +178,7 @@ class _Ladder:
             top = max(top, line.breed.best)
 
     def _seek_cycle(self, shape: Shape) -> bool:
-        """Adds a line that is bred to keep moving, and says whether it does so in full.
+        """Adds a line that is bred to keep moving, and says whether it still does so much later.
 
         Bred for its ratio, a run would only put off its decay.
         """
@@ -192,9 +192,11 @@ class _Ladder:
                 breed.generation(measure)
             if horizon > min(_CYCLES) and breed.best < -_DEAD:
                 break
-        if breed.best > -_FADING:
-            self.lines.append(_Line(shape, breed))
-        return breed.best == 0
+        if breed.best <= -_FADING:
+            return False
+        self.lines.append(_Line(shape, breed))
+        later = self._persistence(shape, 3 * max(_CYCLES), Genes(breed.table, breed.rows))
+        return bool(later.max() > -_FADING)
 
     def _carry(self, line: _Line, horizon: int, until: float, *, eager: bool) -> None:
         """One run shows whether the ratio lasts. If it rises, or if `eager`, it is bred within `until`."""
