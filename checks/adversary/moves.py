@@ -1,6 +1,6 @@
 """The parameters of a plan: a likely start, and moves by a factor or to an end of a range."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,6 +10,7 @@ from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import free_names
 
 _FAR = Fraction(32)  # the factor that stands for an end at zero or at infinity
+_OCTAVES = 12
 _HALVINGS = 20
 _JUST_INSIDE = 1e-3  # an end that is open or irrational, relatively
 
@@ -40,6 +41,16 @@ def levelled(plan: Plan) -> Plan:
     """Each sequence is held at its first member: equal steps attain most bounds."""
     params = plan.params.items()
     return replace(plan, params={name: v[:1] * len(v) if isinstance(v, list) else v for name, v in params})
+
+
+def swept(plan: Plan, steps: list[str]) -> Iterator[Plan]:
+    """With all the steps equal, on ever finer grids of sizes that spread out from 1."""
+    for offset in (0, 0.5, 0.25, 0.75):
+        for power in sorted(range(-_OCTAVES, _OCTAVES + 1), key=abs):
+            size = near(2 ** (power + offset), 0.03)
+            own = {name: plan.params[name] for name in steps}
+            sizes = {name: [size] * len(v) if isinstance(v, list) else size for name, v in own.items()}
+            yield replace(plan, params={**plan.params, **sizes})
 
 
 def at_horizon(plan: Plan, horizon: int) -> Plan:

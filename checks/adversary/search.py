@@ -29,6 +29,7 @@ _TOLERANCE = 1e-6
 _ALIKE = 5  # settings that give one program, after which the parameters are taken to be units alone
 _MISSES = 3  # draws that find no parameters, after which there are no more
 _GLANCE = 0.06  # the part of the work outwards that is allowed for a ratio that is only near 1
+_SWEEP = 10  # times the work at the first horizon, for steps that an equation holds in a narrow range
 _DEARER = 3.5  # the power of N with which the work on a program grows
 _DRAW = 1.0  # the work of drawing parameters
 
@@ -240,6 +241,9 @@ class _Hunt:
             enough = self.best and (_is_a_lead(self.best) or self.cost > 2 * work)
             if self.found or (self.solver.work > start + work / 2 and (enough or count > 2)):
                 break
+        if len(self.cases) == 1 and self.steps and self.best and self.best.program.trace.equations:
+            self._follow(self._sweep(horizon), self.solver.work + _SWEEP * work, hasty=True)
+            start = self.solver.work - work / 2
         if self.best and _is_a_lead(self.best):
             self._follow(self._moves(), start + work)
 
@@ -280,6 +284,22 @@ class _Hunt:
                     while self.best and self.best is not before and abs(self.best.excess) > _CLEAR:
                         before = self.best
                         yield moves.times(before.plan, name, step)
+
+    def _sweep(self, horizon: int) -> Iterator[Plan]:
+        """Steps of every size, until there is a lead.
+
+        An equation such as that of a line search holds only for steps in a narrow range, or for a run that
+        stands still. Constants that are equal would close that range.
+        """
+
+        def variety(plan: Plan) -> int:
+            return len({repr(value) for name, value in plan.params.items() if name not in self.steps})
+
+        plans = [case.outcome.trace.plan for case in self.cases[horizon] if case.outcome.solution]
+        for plan in moves.swept(max(plans, key=variety), self.steps):
+            if self.proved or (self.best and _is_a_lead(self.best)):
+                return
+            yield plan
 
     def _ends(self) -> Iterator[Plan]:
         """The last step of each line of the claim, then each parameter at the ends of its range.

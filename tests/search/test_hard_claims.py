@@ -104,8 +104,10 @@ def test_an_instance_is_carried_out_to_where_a_geometric_ratio_passes_one():
 
 
 @pytest.mark.slow
-def test_a_worst_case_is_rounded_without_breaking_an_equation():
-    replayed(adversary(spec_of("steps-that-halve-the-slope"), seed=0, effort="default", earlier={}))
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("name", ["exact-line-search-with-a-cubed-rate", "steps-that-halve-the-slope"])
+def test_steps_that_meet_an_equation_are_found_and_rounded_without_breaking_it(name, seed):
+    replayed(adversary(spec_of(name), seed=seed, effort="default", earlier={}))
 
 
 AMSGRAD = [
