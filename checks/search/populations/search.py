@@ -34,7 +34,7 @@ _OVERHEAD = 20  # what a generation costs besides its run, in steps of the metho
 _HOPELESS = 4  # generations in which no member meets the assumptions
 _LONG_GENERATIONS = 10
 _TELLING = 6  # the least horizon at which a search can be thought to have missed something
-_RESTARTS = 10
+_RESTARTS, _AGREEING = 12, 4  # at most, and unless so many populations have reached the same ratio
 
 # Changes in the logarithm of the best ratio.
 _RISING, _STEEP = 0.01, 0.1  # from one horizon to the next
@@ -158,7 +158,7 @@ class _Ladder:
                 yield line
 
     def _look_again(self) -> None:
-        """Breeds afresh where a ratio came near, until two populations agree that it goes no higher."""
+        """Breeds afresh where a ratio came near, until several populations agree that it goes no higher."""
         reached = [
             (ratio, horizon, line.shape)
             for line in self._going()
@@ -167,15 +167,14 @@ class _Ladder:
         ]
         top, horizon, _ = max(reached, key=itemgetter(0), default=(-math.inf, 0, None))
         rivals = [(ratio, shape) for ratio, n, shape in reached if n == horizon and ratio > top - _NEAR]
-        if not -_NEAR < top < -_AGREED or sum(ratio > top - _AGREED for ratio, _ in rivals) > 2:
-            return
-        for _, shape in islice(cycle(rivals), _RESTARTS):
+        ratios = [ratio for ratio, _ in rivals]
+        for _, shape in islice(cycle(rivals), _RESTARTS if -_NEAR < top < -_AGREED else 0):
+            if self.found or sum(ratio > max(ratios) - _AGREED for ratio in ratios) >= _AGREEING:
+                return
             line = _Line(shape, Breed(self.rng))
             self._judge(line, horizon)
             self._climb(line, horizon, self.effort.short // (horizon + _OVERHEAD))
-            if self.found or abs(line.breed.best - top) < _AGREED:
-                return
-            top = max(top, line.breed.best)
+            ratios.append(line.breed.best)
 
     def _seek_cycle(self, shape: Shape) -> bool:
         """Adds a line that is bred to keep moving, and says whether it still does so much later.
