@@ -11,6 +11,10 @@ SOURCES := find app checks methods reports theorems -name '[!.]*.py' -o -path 'r
 LINKS := build/.links-$(firstword $(shell $(SOURCES) | LC_ALL=C sort | cksum))
 LINKED := rm -f build/.links-* && touch $(LINKS)
 
+# z3 takes and frees megabytes for each question, and glibc would return them to the system every time.
+test quick: export MALLOC_MMAP_THRESHOLD_ := 16777216
+test quick: export MALLOC_TRIM_THRESHOLD_ := 67108864
+
 .PHONY: check test quick lint clean
 
 check: .venv/.check $(LINKS)

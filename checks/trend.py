@@ -71,6 +71,11 @@ def is_escaping(samples: Sequence[Sample]) -> bool:
     return is_firm or is_clear or far <= _SOON * end.horizon
 
 
+def is_at_peak(samples: Sequence[Sample]) -> bool:
+    """Whether the last ratio is above all before it, and so may go higher."""
+    return bool(samples) and all(_rises(before, samples[-1]) for before in samples[:-1])
+
+
 def highest_crest(samples: Sequence[Sample]) -> float:
     """The greatest ratio that a rise led to, if a fall comes after some rise; else 0."""
     steps = list(pairwise(samples))

@@ -51,7 +51,11 @@ def picture(model: Model) -> Picture | None:
     if model.dimension > 2:
         return None
     # The function may be undefined, or too large, somewhere in view.
-    with suppress(ArithmeticError, LineError, RejectedError, ValueError), precise(), np.errstate(all="raise"):
+    with (
+        suppress(ArithmeticError, LineError, RejectedError, ValueError),
+        precise(model.horizon),
+        np.errstate(all="raise"),
+    ):
         run = list(map(_floats, model.iterates()))
         points = {
             key if isinstance(key, str) else f"{key[0]}[{key[1]}]": _floats(value)

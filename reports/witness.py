@@ -30,7 +30,7 @@ def describe(witness: Witness) -> Described:
     numbers = dict(list(_given(witness))[:_NUMBERS])
     formulas = [witness["instance"]] if witness["model"] == "explicit" else [_INTERPOLATED]
     if model := _small_model(witness):
-        with precise():
+        with precise(model.horizon):
             for k, x in enumerate(model.iterates()[:_ITERATES]):
                 numbers.setdefault(f"x[{k}]", _written(list(x)))
             if isinstance(model, ExplicitModel):

@@ -151,6 +151,8 @@ class _Hunt:
         below, ladder = self.spec.least_horizon - 1, horizons(self.spec, self.effort.horizon)
         affordable = True
         for horizon in ladder:
+            if self.proved and below >= self.effort.horizon / 2 and not trend.is_at_peak(self.ratios()):
+                return
             try:
                 self._explore(horizon, self.effort.each if self.cases else self.effort.first)
                 dear = self.cost > self.effort.ends / 2
@@ -370,7 +372,10 @@ def adversary(
         return Findings(
             [Search(name, False, note="the claim is already refuted") for name in (PROGRAM, FROZEN)]
         )
-    hunt = _Hunt(spec, seed, EFFORTS[effort], proved)
+    budget = EFFORTS[effort]
+    if proved:  # all that is left to find is how tight the claim is
+        budget = replace(budget, first=budget.first / 3, each=budget.each / 7, ends=budget.ends / 5)
+    hunt = _Hunt(spec, seed, budget, proved)
     hunt.run()
     unrounded, ratios = bool(hunt.failures and not hunt.found), hunt.ratios()
     findings = Findings(searches(hunt.cases, hunt.obstacle, unrounded, hunt.extra), samples=ratios)

@@ -155,7 +155,7 @@ def _range_of_k(obligation: Obligation) -> tuple[int, int] | None:
 def _values(spec: Spec, model: Model, *, with_state: bool) -> dict[str, float]:
     """N, the indices, the parameters, the quantities of the state if wanted, and those in the obligation."""
     claim = model.spec.claims[0]
-    with precise():
+    with precise(model.horizon):
         part, env = next(one for one in model.parts(claim.closed, {}) if _fails(model, *one))
         values: dict[str, float] = {"N": model.horizon} if spec.has_horizon else {}
         values |= env

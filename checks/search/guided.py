@@ -30,6 +30,7 @@ _SUSPECTS = 4
 _CARRIED = 40  # instances at each horizon on the way to a far one
 _GROWTH = 1.5
 _FURTHEST = 500
+_GAIN = 1e-4  # in the score, for which a run is made longer still
 _AIM = 4.0  # the worst ratio at the far horizon, since instances fall short of the worst case
 _CARRIED_FROM = 24  # the horizon from which populations search, if the shorter ones are known exactly
 
@@ -109,9 +110,12 @@ def _climbed(plan: Plan, seed: int, steps: int, proved: bool) -> Findings:
     elif any(candidate.traps for families in plan.candidates.values() for candidate in families):
         # A trap may show at once, or only when the bound has become small.
         starts += [partial(climb.trapped_start, horizon) for horizon in (0, -1, -1)]
+    best = []
     for _ in range(math.ceil(steps / _ROUND)):
         for start in starts:
-            climb.round(min(_ROUND, steps) + (4 if proved else 20) * min(plan.horizons), start)
+            best += climb.round(min(_ROUND, steps) + (4 if proved else 20) * min(plan.horizons), start)
+    for outcome in [] if proved else best:
+        climb.prolong(outcome)
     return climb.findings()
 
 
@@ -189,7 +193,7 @@ class _Climb:
             if found := self.run(start()):
                 starts.append(found)
         for count, share in _STAGES:
-            starts = sorted(starts, key=_score, reverse=True)[:count]
+            starts = sorted(starts, key=attrgetter("score"), reverse=True)[:count]
             each = (begin + share * steps - self.spent) / max(len(starts), 1)
             starts = [self.climb(one, self.spent + each) for one in starts]
             for outcome in starts:
@@ -210,14 +214,28 @@ class _Climb:
             for outcome in best:
                 self.tally.add(outcome)
 
+    def prolong(self, outcome: Outcome) -> None:
+        """Run one instance for twice as long, again and again, while that brings it nearer to failing."""
+        plan, score = self.plan, -math.inf
+        horizon, last = plan.horizons[-1], min(_FURTHEST, plan.spec.greatest_horizon or _FURTHEST)
+        while horizon <= last and plan.horizons[-1] < last and not self.suspects:
+            self.plan = replace(plan, horizons=(horizon,))
+            found = self.run(outcome.recipe)
+            if not found or found.score < score + _GAIN:
+                break
+            self.tally.add(found)
+            score, horizon = found.score, min(2 * horizon, last) if horizon < last else last + 1
+        if not self.suspects:  # a witness is written under the plan that gave its run
+            self.plan = plan
+
     def climb(self, best: Outcome, until: float) -> Outcome:
         """A move that helps is made again. One that changes nothing is kept, to cross plateaus."""
         before: Outcome | None = None
         while self.going(until):
             moves: dict[str, float] = _further(before.draws, best.draws) if before else {}
             found = self.run(best.recipe.changed(moves or self.moves(best.draws)))
-            before = best if found and _score(found) > _score(best) + TIE else None
-            if found and _score(found) >= _score(best):
+            before = best if found and found.score > best.score + TIE else None
+            if found and found.score >= best.score:
                 best = found
         return best
 
@@ -250,10 +268,3 @@ def _further(before: Mapping[str, Draw], after: Mapping[str, Draw]) -> dict[str,
         for key, old, draw in moved
         if draw.kind != CHOICE
     }
-
-
-def _score(outcome: Outcome) -> float:
-    """Of the part nearest to failing. Exact ties are left out: they are mostly trivial, and have no slope."""
-    if outcome.broken:
-        return outcome.broken.score
-    return max((reading.score for reading in outcome.readings if reading.score < -1e-6), default=-1.0)

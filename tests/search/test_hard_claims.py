@@ -142,3 +142,10 @@ def test_a_claim_that_is_proved_is_not_searched_further():
 def test_equal_seeds_breed_equal_witnesses():
     plan = plan_for(spec_of("long-barzilai-borwein-step"), "quick")
     assert breed(plan, 3, "quick").witness == breed(plan, 3, "quick").witness is not None
+
+
+@pytest.mark.slow
+def test_an_instance_that_gains_on_its_bound_is_run_for_longer():
+    """Thrown from wall to wall, a run stays G D above the minimum. The bound is less from N = 29."""
+    witness = replayed(guided_search(spec_of("last-iterate-thrown-across-the-set"), earlier={}))
+    assert witness["N"] >= 29 and witness["dimension"] == 1
