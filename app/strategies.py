@@ -77,7 +77,7 @@ class Case:
         """The spec's parameters, and any free point that its method names. A sequence is an array."""
         spec = self._trial.spec
         named = {name for line in spec.method for name in free_names(line.right)}
-        points = [name for name, free in spec.free.items() if free.vector and not free.indexed]
+        points = [name for name, free in spec.free.items() if free.vector]
         return {
             name: argument(self._trial, name) for name in (*spec.params, *filter(named.__contains__, points))
         }

@@ -151,8 +151,9 @@ class _Hunt:
         below, ladder = self.spec.least_horizon - 1, horizons(self.spec, self.effort.horizon)
         affordable = True
         for horizon in ladder:
-            if self.proved and below >= self.effort.horizon / 2 and not trend.is_at_peak(self.ratios()):
-                return
+            is_late = self.effort.horizon / 2 < horizon < ladder[-1]
+            if self.proved and is_late and not trend.is_at_peak(self.ratios()):
+                continue
             try:
                 self._explore(horizon, self.effort.each if self.cases else self.effort.first)
                 dear = self.cost > self.effort.ends / 2

@@ -91,7 +91,7 @@ class Bowl:
         return {
             "the core has a negative width": any(r < 0 for r in self.core),
             "the core is tilted": not is_zero(r * t for r, t in zip(self.core, self.tilt, strict=True)),
-            "a ridge cannot have a core": self.wide and not all(term.even for term in self.terms),
+            "an askew term or a ridge cannot have a core": self.wide and not all(t.even for t in self.terms),
             "the bends' levels do not increase from 0": any(
                 levels[n] >= levels[n + 1] for n in range(len(self.bends))
             ),

@@ -8,7 +8,7 @@ from typing import Any
 from boundcheck.checks.result import RANDOM, REQUIRED_RUNS, Findings, Search
 from boundcheck.checks.search.counterexample.plainest import plain_failure
 from boundcheck.checks.search.counterexample.refuting import refute
-from boundcheck.checks.search.implementation.mismatches import find_mismatch, subject_for
+from boundcheck.checks.search.implementation.mismatches import at_extremes, find_mismatch, subject_for
 from boundcheck.checks.search.instances.search_plan import plan_for
 from boundcheck.checks.search.trial.attempts import Outcome, Unmet
 from boundcheck.checks.search.trial.coverage import features
@@ -79,6 +79,7 @@ def random_runs(
     if not simplest and any(outcome.broken for outcome in suspects):
         simplest = exploration.shrunk(attrgetter("broken"))
     evidence = refute(plan, sorted(filter(None, [simplest, *suspects]), key=attrgetter("size")))
+    compared = [*outcomes, *at_extremes(plan, outcomes)] if implementation else outcomes
     return Findings(
         [Search(RANDOM, True, tally.horizon, runs.shortfall())],
         len(outcomes),
@@ -86,6 +87,6 @@ def random_runs(
         evidence.witness,
         evidence.violations,
         dict(sorted(coverage.items(), key=lambda item: (item[0].startswith("family"), item[0]))),
-        find_mismatch(subject, outcomes, exploration) if subject else None,
+        find_mismatch(subject, compared, exploration) if subject else None,
         evidence.doubt,
     )

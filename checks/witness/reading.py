@@ -59,11 +59,15 @@ def _read_field(model: Model, kind: Any, name: str, written: object, where: str)
     if name in ("slopes", "directions"):
         return list(map(model.read_vector, written))
     if name in ("above", "below"):
-        return [_read_field(model, kind, "knots", side, where) for side in written]
+        return [_read_pairs(side, f"each entry of `{name}` of {where}") for side in written]
     if name in ("bends", "knots"):
-        if not all(isinstance(pair, list) and len(pair) == 2 for pair in written):
-            raise RejectedError(f"`{name}` of {where} must be a list of pairs")
-        return [list(map(read_number, pair)) for pair in written]
+        return _read_pairs(written, f"`{name}` of {where}")
     if name in ("intercepts", "drops") or (name == "weights" and kind is Answer):
         return list(map(read_number, written))
     return model.read_vector(written)
+
+
+def _read_pairs(written: object, what: str) -> list[list[Any]]:
+    if not (isinstance(written, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in written)):
+        raise RejectedError(f"{what} must be a list of pairs")
+    return [list(map(read_number, pair)) for pair in written]

@@ -11,6 +11,7 @@ from textbook import spec_of, statement
 
 from boundcheck.checks.result import Findings, Mismatch, Search
 from boundcheck.checks.search.guided import guided_search
+from boundcheck.checks.search.implementation.calling import Oracle
 from boundcheck.checks.search.implementation.comparison import compare
 from boundcheck.checks.search.implementation.mismatches import find_mismatch, subject_for
 from boundcheck.checks.search.implementation.witnessed import trial_of
@@ -379,3 +380,17 @@ def test_a_run_that_rounding_puts_on_either_side_of_a_kink_is_no_departure():
             "sets": {"Q": {"kind": "half-space", "normal": [str(normal)], "level": 0}},
         }
         assert compare(subject, trial_of(plan, data)) is None
+
+
+def test_rounding_past_a_kink_at_the_origin_gives_no_zero_slope_that_the_method_did_not_meet():
+    plan = plan_for(load("constant-step"), "default")
+    data = {
+        "model": "explicit",
+        "N": 2,
+        "dimension": 1,
+        "params": {"G": 1, "R": 10, "alpha": 10},
+        "points": {"x[0]": [10], "x_star": [0]},
+        "functions": {"f": {"kind": "pieces", "slopes": [[1], [0]], "intercepts": [0, 0]}},
+    }
+    oracle = Oracle(trial_of(plan, data), "f", {})
+    assert [oracle.grad([x])[0] for x in (10, -2e-15, -1e-3)] == [1, 1, 0]

@@ -206,3 +206,36 @@ def test_code_that_fails_only_once_is_still_a_mismatch():
         return descent(oracle, x0, steps, alpha=alpha * (1 + (next(calls) == 0)))
 
     assert random_runs(boundcheck.load("constant-step"), implementation=flaky, proved=True).mismatch
+
+
+def test_a_free_sequence_of_points_is_given_as_an_array():
+    noisy = spec_of(
+        points="e[k]",
+        assume=["convex(f)", "norm(e[k]) <= 1"],
+        method="x[k+1] = x[k] - grad(f, x[k]) + e[k]",
+        claim="f(x[N]) >= f_star",
+    )
+
+    def run(oracle, x, steps, *, e):
+        assert e.shape == (steps + 1, len(x))
+        return [x, *(x := x - oracle.grad(x) + e[k] for k in range(steps))]
+
+    assert cases_of(noisy, lambda case: run(case.oracle, case.x0, case.steps, **case.params), 30)[1] is None
+    assert not random_runs(noisy, implementation=run, proved=True).mismatch
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stop_at_a_tiny_gradient_is_caught_on_every_seed(seed):
+    def stopping(oracle, x, steps, *, alpha):
+        def step(x):
+            return x if np.linalg.norm(g := oracle.grad(x)) < 1e-8 else x - alpha * g
+
+        return [x, *(x := step(x) for _ in range(steps))]
+
+    spec = spec_of(
+        params=["0 < mu <= L", "alpha == 1 / L"],
+        assume=["strongly_convex(f, mu)", "smooth(f, L)"],
+        method="x[k+1] = x[k] - alpha * grad(f, x[k])",
+        claim="f(x[N]) <= f(x[0])",
+    )
+    assert random_runs(spec, seed=seed, implementation=stopping, proved=True).mismatch

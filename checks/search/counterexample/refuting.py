@@ -26,7 +26,10 @@ class Evidence:
 
 
 def words_for(outcome: Outcome, data: Witness | None = None) -> str:
-    families = [family.name for family in outcome.instance.families.values()]
+    families = [
+        family.name + " plus a steep rise beyond Q" * (name in outcome.instance.walled)
+        for name, family in outcome.instance.families.items()
+    ]
     return described(outcome.trial, data or witness_data(outcome.trial), families)
 
 

@@ -81,11 +81,17 @@ class Oracle:
 
     def _answer(self, function: Function, point: Any, planned: list[Reply]) -> Any:
         """On the path of the method lines it answers as it did for them, with the same choices at kinks."""
-        for reply in planned:
-            if reply.function == function and length(reply.point - point) <= 1e-12 * length(point):
+        gaps = [(length(reply.point - point), reply) for reply in planned if reply.function == function]
+        for gap, reply in gaps:
+            if gap <= 1e-12 * length(point):
                 return reply.gradient
         f = self._trial.explicit(function)
-        return _at(point, lambda: subgradient(f, point.tolist(), Answer())[0])
+        found = _at(point, lambda: subgradient(f, point.tolist(), Answer())[0])
+        # Rounding may take a run past a kink at the origin, to a zero slope that the spec rules out.
+        for gap, reply in [] if found.any() else gaps:
+            if gap <= 1e-12 * length(self._planned[0].point):
+                return reply.gradient
+        return found
 
     def prox(self, step: float, x: Any) -> Any:
         """With no function to take it of, it is the prox of Q, which is the projection."""
@@ -141,7 +147,7 @@ def arguments(implementation: Implementation, trial: Trial) -> dict[str, Any]:
     """The parameters, f_star and x_star that its signature names, and the constants that it needs."""
     spec = trial.spec
     offered = [*spec.params, *(("f_star", "x_star") if spec.objective else ())]
-    offered += [name for name, free in spec.free.items() if free.vector and not free.indexed]
+    offered += [name for name, free in spec.free.items() if free.vector]
     try:
         signature = inspect.signature(implementation)
     except (TypeError, ValueError):
@@ -165,7 +171,12 @@ def arguments(implementation: Implementation, trial: Trial) -> dict[str, Any]:
 
 
 def argument(trial: Trial, name: str) -> Any:
-    value = trial.params[name] if name in trial.params else trial.named(name)
+    if name in trial.params:
+        value = trial.params[name]
+    elif name in trial.spec.free and trial.spec.free[name].indexed:
+        value = [trial.element(name, k) for k in range(trial.horizon + 1)]
+    else:
+        value = trial.named(name)
     return np.array(value, float) if np.ndim(value) else float(value)
 
 

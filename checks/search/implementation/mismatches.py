@@ -1,6 +1,7 @@
 """Checks an implementation on the searches' instances, and reports the simplest that it fails."""
 
 from dataclasses import replace
+from itertools import islice
 
 from boundcheck.checks.parameters.ranges import Rounding
 from boundcheck.checks.result import Mismatch, Witness
@@ -9,7 +10,8 @@ from boundcheck.checks.search.counterexample.simplifying import simplify
 from boundcheck.checks.search.implementation.calling import Implementation
 from boundcheck.checks.search.implementation.comparison import Subject, compare
 from boundcheck.checks.search.implementation.witnessed import trial_of
-from boundcheck.checks.search.instances.search_plan import plan_for
+from boundcheck.checks.search.instances.instance import SCALES
+from boundcheck.checks.search.instances.search_plan import Plan, plan_for
 from boundcheck.checks.search.trial.attempts import Outcome, attempt
 from boundcheck.checks.search.trial.exploring import Exploration
 from boundcheck.methods import REGISTRY
@@ -17,6 +19,8 @@ from boundcheck.theorems.errors import Place, SpecError, suggestion
 from boundcheck.theorems.oracles import PROJECTION, implicit_calls
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import Call, Fold, name_of, walk
+
+_FAMILIES, _EACH = 20, 2  # how many families are also run at each extreme, and how many instances of each
 
 
 def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | None:
@@ -54,6 +58,25 @@ def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | 
     if any(isinstance(node, Fold) and node.op == "span" for node in nodes):
         raise SpecError(place, "`span` leaves the steps open, so no implementation can be compared with them")
     return Subject(implementation, functions[0], asked_of)
+
+
+def at_extremes(plan: Plan, outcomes: list[Outcome]) -> list[Outcome]:
+    """A few of each family again, at the longest horizon and the least and greatest slopes.
+
+    A threshold in the code, such as a stop at a tiny gradient, shows only there, and few draws get there.
+    """
+    by_family: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        by_family.setdefault(str(outcome.instance.families), []).append(outcome)
+    small, large = SCALES.index(min(SCALES)), SCALES.index(max(SCALES))
+    longest = {"horizon": len(plan.horizons) - 1, "shifted": 0}
+    again = (
+        attempt(plan, outcome.recipe.changed(longest | {"length": length, "height": height}))
+        for alike in islice(by_family.values(), _FAMILIES)
+        for outcome in alike[:_EACH]
+        for length, height in ((large, small), (small, large))
+    )
+    return [found for found in again if isinstance(found, Outcome)]
 
 
 def find_mismatch(

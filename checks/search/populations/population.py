@@ -264,6 +264,8 @@ class Population(Arrays):
 
     def _function(self, name: str) -> Functions:
         if name not in self.functions:
+            if not all(self.spec.is_parametric(expr) for _, expr in self.rules.limits[name]):
+                self.unsupported("a class whose constant depends on the run")
             asked: dict[str, Array] = {}
             for field, expr in self.rules.limits[name]:
                 value, stricter = self.value(expr, {"k": 0}), "min" if field in _UPPER else "max"
