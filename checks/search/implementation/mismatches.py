@@ -1,10 +1,10 @@
 """Checks an implementation on the searches' instances, and reports the simplest that it fails."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice, zip_longest
 
 from boundcheck.checks.parameters.ranges import Rounding
-from boundcheck.checks.result import Mismatch, Witness
+from boundcheck.checks.result import REQUIRED_RUNS, Mismatch, Witness
 from boundcheck.checks.search.counterexample.refuting import words_for
 from boundcheck.checks.search.counterexample.simplifying import simplify
 from boundcheck.checks.search.implementation.calling import Implementation
@@ -20,7 +20,7 @@ from boundcheck.theorems.oracles import PROJECTION, implicit_calls
 from boundcheck.theorems.spec import Spec
 from boundcheck.theorems.syntax.tree import Call, Fold, name_of, walk
 
-_FAMILIES, _EACH = 20, 2  # how many families are also run at each extreme, and how many instances of each
+_EXTREMES = 24  # instances that are also run at each extreme
 
 
 def subject_for(spec: Spec, implementation: Implementation | None) -> Subject | None:
@@ -66,14 +66,14 @@ def at_extremes(plan: Plan, outcomes: list[Outcome]) -> list[Outcome]:
     A threshold in the code, such as a stop at a tiny gradient, shows only there, and few draws get there.
     """
     by_family: dict[str, list[Outcome]] = {}
-    for outcome in outcomes:
+    for outcome in reversed(outcomes[:REQUIRED_RUNS]):  # the first are the plainest, and end too soon
         by_family.setdefault(str(outcome.instance.families), []).append(outcome)
+    in_turn = filter(None, chain.from_iterable(zip_longest(*by_family.values())))
     small, large = SCALES.index(min(SCALES)), SCALES.index(max(SCALES))
     longest = {"horizon": len(plan.horizons) - 1, "shifted": 0}
     again = (
         attempt(plan, outcome.recipe.changed(longest | {"length": length, "height": height}))
-        for alike in islice(by_family.values(), _FAMILIES)
-        for outcome in alike[:_EACH]
+        for outcome in islice(in_turn, _EXTREMES)
         for length, height in ((large, small), (small, large))
     )
     return [found for found in again if isinstance(found, Outcome)]
