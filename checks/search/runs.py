@@ -29,16 +29,18 @@ class _Runs:
         self.wanted = wanted
         self.goes_on = steered  # past the runs wanted, until one breaks the claim
         self.outcomes: dict[tuple[float, ...], Outcome] = {}  # an instance that is drawn twice counts once
+        self.unmet = 0
         self.reasons: Counter[str] = Counter()
 
     def record(self, found: Outcome | Unmet) -> None:
         if isinstance(found, Unmet):
-            self.reasons[found.reason] += 1
+            self.unmet += 1
+            self.reasons.update([] if found.at_premise else [found.reason])
         else:
             self.outcomes.setdefault(tuple(draw.plain_value for draw in found.draws.values()), found)
             self.goes_on &= not found.broken
         is_done = len(self.outcomes) >= self.wanted and not self.goes_on
-        if is_done or self.reasons.total() > _PATIENCE * self.wanted:
+        if is_done or self.unmet > _PATIENCE * self.wanted:
             raise Enough
 
     def shortfall(self) -> str:

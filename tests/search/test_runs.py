@@ -62,8 +62,9 @@ def test_an_absurd_claim_about_strongly_convex_lipschitz_functions_is_untested()
     assert (result.verdict, result.runs) == ("untested", 0) and "contradict" in result.message
 
 
-def test_a_premise_that_never_holds_tests_nothing():
-    found = random_runs(spec_of(params="c > 0", claim="c < 0 implies c > 1"))
+@pytest.mark.parametrize("seed", range(4))
+def test_a_premise_that_never_holds_tests_nothing(seed):
+    found = random_runs(spec_of(params="c > 0", claim="c < 0 implies c > 1"), seed=seed)
     assert found.runs == 0 and "premise" in found.searches[0].note
 
 

@@ -63,6 +63,7 @@ class Outcome:
 @dataclass(frozen=True)
 class Unmet:
     reason: str
+    at_premise: bool = False  # a parameter was put at the edge of a premise, which may be the real cause
 
 
 def floating() -> np.errstate:
@@ -75,9 +76,9 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
     dimension, horizon, reason = 1, None, ""
     with floating():
         for turn in range(_ROUNDS):
-            trial, failed, part = None, [], "run"
+            trial, failed, part, draws = None, [], "run", Draws(recipe)
             try:
-                instance = Drawn(plan, Draws(recipe), dimension, horizon)
+                instance = Drawn(plan, draws, dimension, horizon)
                 trial = Trial(plan, instance)
                 failed = _fit(plan, instance, trial, rounding)
                 if factors := rescaled(trial, instance, failed, tighten=turn == 0):
@@ -101,7 +102,9 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
                     reason += ", and if that is at k = 0, write `k >= 1 implies ...`"
             if trial is None or horizon is not None or (horizon := _before_zero_subgradient(trial)) is None:
                 break
-    return Unmet(reason or "the basis vectors did not fit in the dimensions tried")
+    premise = draws.read.get("premise")
+    reason = reason or "the basis vectors did not fit in the dimensions tried"
+    return Unmet(reason, at_premise=bool(premise and premise.value))
 
 
 def _blame(plan: Plan, failed: list[Condition]) -> str:
