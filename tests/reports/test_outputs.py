@@ -206,3 +206,4 @@ def test_terminal_says_how_far_a_tested_verdict_reaches_and_marks_a_caveat(capsy
     assert re.search(r"timeless +tested +pass +0 +not exact\n", shown)
     assert "* further: the ratio was still rising" in shown
     assert "further: the ratio was still rising" in as_markdown(Report(results), [None] * 4)
+    assert "may yet be false:</b> the ratio was still rising" in as_fragment(results[1])
