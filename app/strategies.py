@@ -103,7 +103,7 @@ class Case:
         if mismatch:
             failure = placed(mismatch, words_for(self._outcome)).message
         else:
-            failure = confirmed_failure(self._trial.plan, self._outcome)
+            failure = confirmed_failure(self._outcome)
         if failure:
             raise AssertionError(failure)
 

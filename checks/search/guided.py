@@ -141,8 +141,8 @@ class _Climb:
         self.suspects: list[Outcome] = []
         self.runs = self.spent = 0
 
-    def run(self, recipe: Recipe) -> Outcome | None:
-        found = attempt(self.plan, recipe)
+    def run(self, recipe: Recipe, plan: Plan | None = None) -> Outcome | None:
+        found = attempt(plan or self.plan, recipe)
         if not isinstance(found, Outcome):
             self.spent += 3 + min(self.plan.horizons)
             return None
@@ -153,7 +153,7 @@ class _Climb:
         return found
 
     def findings(self) -> Findings:
-        evidence = refute(self.plan, self.suspects)
+        evidence = refute(self.suspects)
         return Findings(
             [Search(GUIDED, True, self.tally.horizon)],
             self.runs,
@@ -216,17 +216,18 @@ class _Climb:
 
     def prolong(self, outcome: Outcome) -> None:
         """Run one instance for twice as long, again and again, while that brings it nearer to failing."""
-        plan, score = self.plan, -math.inf
-        horizon, last = plan.horizons[-1], min(_FURTHEST, plan.spec.greatest_horizon or _FURTHEST)
-        while horizon <= last and plan.horizons[-1] < last and not self.suspects:
-            self.plan = replace(plan, horizons=(horizon,))
-            found = self.run(outcome.recipe)
+        horizon, score = self.plan.horizons[-1], -math.inf
+        last = min(_FURTHEST, self.plan.spec.greatest_horizon or _FURTHEST)
+        if horizon >= last:
+            return
+        while not self.suspects:
+            found = self.run(outcome.recipe, replace(self.plan, horizons=(horizon,)))
             if not found or found.score < score + _GAIN:
-                break
+                return
             self.tally.add(found)
-            score, horizon = found.score, min(2 * horizon, last) if horizon < last else last + 1
-        if not self.suspects:  # a witness is written under the plan that gave its run
-            self.plan = plan
+            if horizon == last:
+                return
+            score, horizon = found.score, min(2 * horizon, last)
 
     def climb(self, best: Outcome, until: float) -> Outcome:
         """A move that helps is made again. One that changes nothing is kept, to cross plateaus."""

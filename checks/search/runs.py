@@ -80,7 +80,7 @@ def random_runs(
     simplest = None if proved else plain_failure(plan)
     if not simplest and any(outcome.broken for outcome in suspects):
         simplest = exploration.shrunk(attrgetter("broken"))
-    evidence = refute(plan, sorted(filter(None, [simplest, *suspects]), key=attrgetter("size")))
+    evidence = refute(sorted(filter(None, [simplest, *suspects]), key=attrgetter("size")))
     compared = [*outcomes, *at_extremes(plan, outcomes)] if implementation else outcomes
     return Findings(
         [Search(RANDOM, True, tally.horizon, runs.shortfall())],

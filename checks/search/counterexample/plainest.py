@@ -20,7 +20,7 @@ def plain_failure(plan: Plan) -> Outcome | None:
     if plainest.broken:
         return plainest
     for change in list(_changes(plan, plainest.draws))[:_MOST]:
-        found = attempt(plan, plainest.recipe.changed(change))
+        found = plainest.again(change)
         if isinstance(found, Outcome) and found.broken:
             return found
     return None

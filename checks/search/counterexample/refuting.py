@@ -8,8 +8,7 @@ from boundcheck.checks.parameters.ranges import Rounding
 from boundcheck.checks.result import Violation, Witness
 from boundcheck.checks.search.counterexample.simplifying import simplify
 from boundcheck.checks.search.counterexample.writing import described, witness_data
-from boundcheck.checks.search.instances.search_plan import Plan
-from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.search.trial.attempts import Outcome
 from boundcheck.checks.witness.model import NoViolationError, RejectedError
 from boundcheck.checks.witness.verify import certify
 
@@ -33,23 +32,23 @@ def words_for(outcome: Outcome, data: Witness | None = None) -> str:
     return described(outcome.trial, data or witness_data(outcome.trial), families)
 
 
-def refute(plan: Plan, suspects: list[Outcome]) -> Evidence:
+def refute(suspects: list[Outcome]) -> Evidence:
     """The witness is one of the first suspects, simplified. The largest violation is kept beside it."""
     broken = [outcome for outcome in suspects if outcome.broken]
     largest = sorted(broken, key=lambda outcome: -outcome.broken.score if outcome.broken else 0)
     rejections: list[str] = []
     for n, start in enumerate((broken or suspects)[:_VERIFIED]):
         fails = attrgetter("broken" if start.broken else "suspect")
-        trail = simplify(plan, start, fails) if n < _SIMPLIFIED else [start]
+        trail = simplify(start, fails) if n < _SIMPLIFIED else [start]
         # Not only the simplest: short numbers can make ties that intervals cannot decide.
         for outcome in [*trail[:0:-1][:: 1 + len(trail) // 4], start]:
-            found = _certified(plan, outcome, _ROUNDINGS)
+            found = _certified(outcome, _ROUNDINGS)
             if isinstance(found, tuple):
                 witness, violation = found
-                others = [_certified(plan, other, _ROUNDINGS[1:]) for other in largest[:1]]
+                others = [_certified(other, _ROUNDINGS[1:]) for other in largest[:1]]
                 more = [other[1] for other in others if isinstance(other, tuple) and other[1] != violation]
                 return Evidence(witness, [violation, *more])
-        if n < _SIMPLIFIED and (leaning := _certified_leaning(plan, start)):
+        if n < _SIMPLIFIED and (leaning := _certified_leaning(start)):
             return Evidence(leaning[0], [leaning[1]])
         # Where exact arithmetic finds the claim true, or the run undefined, the floats were at fault.
         if start.broken and not isinstance(found, NoViolationError):
@@ -57,9 +56,9 @@ def refute(plan: Plan, suspects: list[Outcome]) -> Evidence:
     return Evidence(doubt=rejections[0] if rejections else "")
 
 
-def confirmed_failure(plan: Plan, outcome: Outcome) -> str:
+def confirmed_failure(outcome: Outcome) -> str:
     """How this very run breaks the claim, in words. Empty if it does not, or the verifier clears it."""
-    found = _certified(plan, outcome, ()) if outcome.suspect else None
+    found = _certified(outcome, ()) if outcome.suspect else None
     if isinstance(found, tuple):
         return f"the claim is false: {found[0]['relation']} on {found[0]['instance']}"
     if outcome.broken and not isinstance(found, NoViolationError):
@@ -68,29 +67,27 @@ def confirmed_failure(plan: Plan, outcome: Outcome) -> str:
     return ""
 
 
-def _certified_leaning(plan: Plan, outcome: Outcome) -> tuple[Witness, Violation] | None:
+def _certified_leaning(outcome: Outcome) -> tuple[Witness, Violation] | None:
     """For a run that is exactly on a kink, where floats put it to one side."""
     for rounding in _ROUNDINGS[1:3]:
-        if isinstance(rounded := attempt(plan, outcome.recipe, rounding), Outcome) and rounded.broken:
+        if isinstance(rounded := outcome.again(rounding=rounding), Outcome) and rounded.broken:
             with suppress(RejectedError, OverflowError):
                 data = witness_data(rounded.trial, leaning=True)
-                return certify(plan.spec, data, words_for(rounded, data))
+                return certify(outcome.trial.spec, data, words_for(rounded, data))
     return None
 
 
-def _certified(
-    plan: Plan, outcome: Outcome, roundings: tuple[Rounding, ...]
-) -> tuple[Witness, Violation] | Exception:
+def _certified(outcome: Outcome, roundings: tuple[Rounding, ...]) -> tuple[Witness, Violation] | Exception:
     """A verified witness, or why the one nearest to the run was rejected."""
     reasons: list[Exception] = []
     seen = []
     for rounding in (*roundings, None):
-        rounded = attempt(plan, outcome.recipe, rounding) if rounding else outcome
+        rounded = outcome.again(rounding=rounding) if rounding else outcome
         if isinstance(rounded, Outcome) and rounded.suspect:
             try:
                 if (data := witness_data(rounded.trial)) not in seen:
                     seen.append(data)
-                    return certify(plan.spec, data, words_for(rounded, data))
+                    return certify(outcome.trial.spec, data, words_for(rounded, data))
             except (RejectedError, OverflowError) as error:
                 if rounding or not reasons:
                     reasons.append(error)

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from boundcheck.checks.search.instances.instance import DIMENSIONS
 from boundcheck.checks.search.instances.recipes import AXIS, CHOICE, SIZE, Draw, digits
-from boundcheck.checks.search.instances.search_plan import Plan
-from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.search.trial.attempts import Outcome
 
 _STEPS = 2_000  # of the method, over all the attempts
 _FIRST = ("horizon", "dimension", "family", "length", "height", "shifted", "flat", "slack")
@@ -17,7 +16,7 @@ _SIZES = (1.0, 2.0, 0.5, 3.0, 4.0, 0.25, 10.0, 0.1)
 _SIGNED = (0.0, 1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
 
 
-def simplify(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> list[Outcome]:
+def simplify(start: Outcome, fails: Callable[[Outcome], object]) -> list[Outcome]:
     """Ever simpler outcomes that fail, beginning with `start`."""
     trail, budget = [start], _STEPS + 10 * start.trial.horizon
     for _ in range(3):
@@ -26,7 +25,7 @@ def simplify(plan: Plan, start: Outcome, fails: Callable[[Outcome], object]) -> 
             for change in _changes(trail[-1].draws, key):
                 if (budget := budget - trail[-1].trial.horizon - 3) < 0:
                     return trail
-                found = attempt(plan, trail[-1].recipe.changed(change))
+                found = trail[-1].again(change)
                 if isinstance(found, Outcome) and found.draws != trail[-1].draws and fails(found):
                     trail.append(found)
                     break

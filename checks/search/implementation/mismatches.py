@@ -12,7 +12,7 @@ from boundcheck.checks.search.implementation.comparison import Subject, compare
 from boundcheck.checks.search.implementation.witnessed import trial_of
 from boundcheck.checks.search.instances.instance import SCALES
 from boundcheck.checks.search.instances.search_plan import Plan, plan_for
-from boundcheck.checks.search.trial.attempts import Outcome, attempt
+from boundcheck.checks.search.trial.attempts import Outcome
 from boundcheck.checks.search.trial.exploring import Exploration
 from boundcheck.methods import REGISTRY
 from boundcheck.theorems.errors import Place, SpecError, suggestion
@@ -72,7 +72,7 @@ def at_extremes(plan: Plan, outcomes: list[Outcome]) -> list[Outcome]:
     small, large = SCALES.index(min(SCALES)), SCALES.index(max(SCALES))
     longest = {"horizon": len(plan.horizons) - 1, "shifted": 0}
     again = (
-        attempt(plan, outcome.recipe.changed(longest | {"length": length, "height": height}))
+        outcome.again(longest | {"length": length, "height": height})
         for outcome in islice(in_turn, _EXTREMES)
         for length, height in ((large, small), (small, large))
     )
@@ -100,9 +100,8 @@ def find_mismatch(
 
     if exploration and (shrunk := exploration.shrunk(fails)) and shrunk.size <= start.size:
         start = shrunk
-    plan = start.trial.plan
-    simplest = simplify(plan, start, fails)[-1]
-    if isinstance(rounded := attempt(plan, simplest.recipe, Rounding(0.05)), Outcome) and fails(rounded):
+    simplest = simplify(start, fails)[-1]
+    if isinstance(rounded := simplest.again(rounding=Rounding(0.05)), Outcome) and fails(rounded):
         simplest = rounded
     return placed(alike[id(simplest)][1], words_for(simplest))
 

@@ -14,7 +14,6 @@ from boundcheck.checks.explicit.minimisers import minimisers
 from boundcheck.checks.explicit.regions import Region
 from boundcheck.checks.parameters.ranges import INSIDE, NATURAL, OPPOSITE, TIGHT, Place
 from boundcheck.checks.search.instances.families import Family, ScaledDraws, Twist
-from boundcheck.checks.search.instances.premises import PREMISE
 from boundcheck.checks.search.instances.recipes import Draws, digits
 from boundcheck.checks.search.instances.search_plan import Plan
 from boundcheck.checks.search.instances.shapes import draw_region, draw_walls, outward, pulled_into
@@ -114,10 +113,11 @@ class Drawn(Instance):
         self.functions = {
             name: [self._twisted(name, f) for f in losses] for name, losses in self.functions.items()
         }
-        self._fitter = plan.fitter.options[0]
         self._points: dict[str, Point] = {"x_star": self.centre}
         self.tight = not draws.chance("slack", 2)
         self._decades = 2.5 if draws.chance("far apart", 6) else 1.0
+        fitters = [plan.fitter, *plan.premise_fitters]
+        self.fitter = draws.choice("premise", fitters) if plan.premise_fitters else plan.fitter
 
     def _scaled(self, key: str, factor: float = 1.0) -> ScaledDraws:
         return ScaledDraws(self.draws, key, self.dimension, self.length, self.height * factor)
@@ -196,17 +196,13 @@ class Drawn(Instance):
     def place(self, name: str, index: int | None) -> Place:
         """Where a parameter lies in its range. A sequence is constant, falls as 1/k, or has no pattern."""
         draws, key, fall = self.draws, name, 1
-        if name == PREMISE:
-            options = self.plan.fitter.options
-            self._fitter = options[position := draws.choice("premise", range(len(options)))]
-            return Place(position, 1.0)
         if index is not None:
             pattern = draws.choice(f"{name} pattern", ("constant", "falling", "none", "none"))
             key = f"{name}[{index}]" if pattern == "none" else name
             fall = index + 1 if pattern == "falling" else 1
         if name in self.plan.rates and draws.choice(f"{name} natural", (True, True, False)):
             return Place(NATURAL, draws.size(f"{name} size") if draws.chance(f"{name} off", 2) else 1.0)
-        limits = self._fitter.owned[name]
+        limits = self.fitter.owned[name]
         # A constant that bounds the instance is mostly exact: slack in it hides a false claim.
         exact = self.tight and name in self.plan.fitter.bounds - self.plan.rates
         end = TIGHT if exact or not limits else draws.choice(f"{key} end", _ENDS)

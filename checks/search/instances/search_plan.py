@@ -7,9 +7,9 @@ from random import Random
 
 from boundcheck.checks.parameters.conditions import Condition, conditions_of
 from boundcheck.checks.parameters.exact_values import draw_parameters
-from boundcheck.checks.parameters.fitting import Adjustable
+from boundcheck.checks.parameters.fitting import Adjustable, Fitter
 from boundcheck.checks.search.instances.membership import Candidate, candidates
-from boundcheck.checks.search.instances.premises import Fitters
+from boundcheck.checks.search.instances.premises import premise_fitters
 from boundcheck.checks.search.instances.units import Units, is_number
 from boundcheck.theorems import limits
 from boundcheck.theorems.oracles import PROJECTION
@@ -43,7 +43,8 @@ class Plan:
     spec: Spec
     conditions: list[Condition]
     claims: list[Expr]
-    fitter: Fitters
+    fitter: Fitter
+    premise_fitters: list[Fitter]  # each also puts the parameters within one premise of the claim
     units: Units
     powers: Mapping[str, tuple[float, float]]  # of length and height, in each parameter and free point
     candidates: Mapping[str, list[Candidate]]
@@ -80,7 +81,8 @@ def plan_for(spec: Spec, effort: str) -> Plan:
         spec,
         conditions,
         [line.closed for line in spec.claims],
-        Fitters(spec, conditions),
+        Fitter(spec, conditions),
+        list(premise_fitters(spec, conditions)),
         units,
         {name: units.of(Name(name)) for name in names},
         {name: candidates(spec, conditions, name, strays=strays) for name in spec.functions},

@@ -41,6 +41,12 @@ class Outcome:
         """With every draw that was read fixed."""
         return self.instance.draws.recipe.changed({key: draw.value for key, draw in self.draws.items()})
 
+    def again(
+        self, changes: Mapping[str, float] | None = None, rounding: Rounding | None = None
+    ) -> "Outcome | Unmet":
+        """The same instance with some draws changed, under the plan that gave it."""
+        return attempt(self.trial.plan, self.recipe.changed(changes or {}), rounding)
+
     @cached_property
     def broken(self) -> Reading | None:
         """The part of the claim that fails by the most, of those that fail by more than rounding."""
@@ -73,12 +79,13 @@ def floating() -> np.errstate:
 
 def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Outcome | Unmet:
     """Where it helps, the instance is rescaled, given more dimensions or stopped early, and tried again."""
-    dimension, horizon, reason = 1, None, ""
+    dimension, horizon, reason, at_premise = 1, None, "", False
     with floating():
         for turn in range(_ROUNDS):
-            trial, failed, part, draws = None, [], "run", Draws(recipe)
+            trial, failed, part = None, [], "run"
             try:
-                instance = Drawn(plan, draws, dimension, horizon)
+                instance = Drawn(plan, Draws(recipe), dimension, horizon)
+                at_premise = instance.fitter is not plan.fitter
                 trial = Trial(plan, instance)
                 failed = _fit(plan, instance, trial, rounding)
                 if factors := rescaled(trial, instance, failed, tighten=turn == 0):
@@ -102,9 +109,7 @@ def attempt(plan: Plan, recipe: Recipe, rounding: Rounding | None = None) -> Out
                     reason += ", and if that is at k = 0, write `k >= 1 implies ...`"
             if trial is None or horizon is not None or (horizon := _before_zero_subgradient(trial)) is None:
                 break
-    premise = draws.read.get("premise")
-    reason = reason or "the basis vectors did not fit in the dimensions tried"
-    return Unmet(reason, at_premise=bool(premise and premise.value))
+    return Unmet(reason or "the basis vectors did not fit in the dimensions tried", at_premise)
 
 
 def _blame(plan: Plan, failed: list[Condition]) -> str:
@@ -118,8 +123,10 @@ def _blame(plan: Plan, failed: list[Condition]) -> str:
 
 
 def _fit(plan: Plan, instance: Drawn, trial: Trial, rounding: Rounding | None) -> list[Condition]:
+    """The assumptions that fail. A premise that does is no fault of the instance."""
     scales = {name: instance.scale(name) for name in plan.fitter.owned}
-    return plan.fitter.fit(trial, instance.place, scales, rounding)
+    failed = instance.fitter.fit(trial, instance.place, scales, rounding)
+    return [condition for condition in failed if condition in plan.conditions]
 
 
 def _before_zero_subgradient(trial: Trial) -> int | None:

@@ -52,7 +52,7 @@ def draw_attempt(data: ConjectureData, plan: Plan, tries: int = 1) -> Outcome | 
         data.start_span(turn)
         found = attempt(plan, Recipe(source.number))
         if isinstance(found, Outcome):
-            found = _cut(plan, found, limits)
+            found = _cut(found, limits)
         data.stop_span(discard=isinstance(found, Unmet))
         if isinstance(found, Outcome):
             break
@@ -70,10 +70,10 @@ def _limits(data: ConjectureData, plan: Plan) -> dict[str, int]:
     return {key: data.draw_integer(0, last, weights={last: 0.999}) for key, last in lasts.items() if last}
 
 
-def _cut(plan: Plan, outcome: Outcome, limits: dict[str, int]) -> Outcome:
+def _cut(outcome: Outcome, limits: dict[str, int]) -> Outcome:
     draws = outcome.draws
     lower = {key: limit for key, limit in limits.items() if key in draws and limit < draws[key].value}
-    found = attempt(plan, outcome.recipe.changed(lower)) if lower else None
+    found = outcome.again(lower) if lower else None
     return found if isinstance(found, Outcome) else outcome
 
 
